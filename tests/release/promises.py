@@ -1,0 +1,190 @@
+"""What a release promises: its names, its default numbers, and its stored objects.
+
+The tests run these functions on today's code. To record a release, run this file
+with that release first on the path, and with the oldest versions of its dependencies,
+whose pickles the newer ones read::
+
+    PYTHONPATH=checkout python tests/release/promises.py tests/release/COMMIT
+"""
+
+import contextlib
+import functools
+import inspect
+import io
+import json
+import pickle
+import re
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import contab_sm as cs
+from contab_sm.cli import main
+
+TABLES = {
+    "oblong": [[12, 5, 3], [4, 9, 7]],
+    "two by two": [[30, 10], [12, 25]],
+    "square": [[20, 9, 4], [3, 25, 11], [1, 2, 17]],
+    "sparse": [[5, 0, 1, 0], [2, 7, 0, 0], [0, 3, 4, 0], [1, 0, 2, 0]],
+}
+ESTIMATORS = ["plugin", "bias_corrected", "logit_corrected", "bayes", "uniform"]
+ESTIMATORS += ["jeffreys", "perks", "fienberg_holland"]
+METHODS = """cramer_f prv geo_prv symmetry_phi partial_symmetry_phi
+marginal_homogeneity_phi cramer_v tschuprow_t contingency_coefficient
+goodman_kruskal_tau goodman_kruskal_lambda uncertainty_coefficient somers_d
+goodman_kruskal_gamma kendall_tau_b stuart_tau_c yule_q yule_y cohen_kappa""".split()  # noqa: SIM905
+
+
+def _parameters(function):
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:
+        return []
+    return [
+        [x.name, x.kind.name, None if x.default is x.empty else repr(x.default)]
+        for x in parameters
+        if x.name not in ("self", "cls")
+    ]
+
+
+def _members(prefix, holder):
+    for name in dir(holder):
+        member = inspect.getattr_static(holder, name)
+        if not name.startswith("_"):
+            is_method = isinstance(member, classmethod) or inspect.isfunction(member)
+            parameters = _parameters(getattr(holder, name)) if is_method else []
+            yield f"{prefix}.{name}", parameters
+
+
+def interface():
+    """Every public name, with its parameters if it has any."""
+    found = {}
+    for prefix, module in (("cs", cs), ("cs.datasets", cs.datasets)):
+        for name in module.__all__:
+            item = getattr(module, name)
+            found[f"{prefix}.{name}"] = _parameters(item) if callable(item) else []
+            if inspect.isclass(item) and not issubclass(item, Warning):
+                found.update(_members(f"{prefix}.{name}", item))
+    found.update(_members("df.contab", pd.DataFrame.contab))
+    for name, item in objects().items():
+        for attribute in getattr(item, "__dict__", {}):
+            if not attribute.startswith("_"):
+                found[f"{name}.{attribute}"] = []
+    # Users are handed these, and never call the classes.
+    for name in ("MeasureResult", "MeasureResults", "SimulationResults", "Comparison"):
+        found[f"cs.{name}"] = []
+    return found
+
+
+def command_words():
+    """The command's flags, and the names that they accept."""
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        main(["--help"])
+    text = " ".join(printed.getvalue().split())
+    words = set(re.findall(r"--[a-z-]+[a-z]", text))
+    for flag, names in re.findall(r"(--[a-z-]+) NAME [^:-]*: ([\w, ]+)", text):
+        words |= {f"{flag} {name.split()[0]}" for name in names.split(", ")}
+    return sorted(words)
+
+
+def numbers():
+    """The default figures of every measure and test, under every estimator."""
+    found = {}
+    for title, counts in TABLES.items():
+        table = cs.ContingencyTable(counts)
+        for method in METHODS:
+            for estimator in ESTIMATORS:
+                with contextlib.suppress(ValueError), warnings.catch_warnings():
+                    warnings.simplefilter("ignore", cs.ContingencyWarning)
+                    result = getattr(table, method)(estimator=estimator)
+                    found[f"{title}: {method}, {estimator}"] = figures(result)
+        for method in ("test_nominal_association", "symmetry", "homogeneity"):
+            with contextlib.suppress(ValueError):
+                found[f"{title}: {method}"] = figures(getattr(table, method)())
+    return found
+
+
+@functools.cache
+def objects():
+    """One or more of each kind of public object."""
+    table = cs.ContingencyTable(cs.datasets.load("vision"))
+    small = cs.ContingencyTable(TABLES["square"])
+    records = pd.DataFrame({"g": list("aaaabbbb"), "x": [0, 0, 1, 1] * 2})
+    records = records.assign(y=[0, 1] * 4, n=[30, 10, 10, 30, 24, 16, 16, 24])
+    used = small.cramer_f(theta=0.5, estimator="bayes")
+    used.summary(method="wald")
+    kinds = [getattr(cs, name) for name in cs.__all__]
+    measures = {
+        kind.__name__: kind()
+        for kind in kinds
+        if inspect.isclass(kind)
+        and issubclass(kind, cs.Measure)
+        and kind not in (cs.Measure, cs.CustomMeasure)
+    }
+    return measures | {
+        "weighted kappa": cs.CohenKappa("quadratic"),
+        "Bergsma's V": cs.CramerV(bergsma=True),
+        "custom measure": cs.CustomMeasure(np.trace, name="Trace", bounds=(0, 1)),
+        "prior": cs.Dirichlet(2),
+        "correction": cs.BiasCorrected(),
+        "table": table,
+        "table with notes": cs.ContingencyTable([[0.4, 0.1], [0.2, 0.3]], nobs=50),
+        "proportions": cs.ContingencyTable([[0.4, 0.1], [0.2, 0.3]]),
+        "result": table.symmetry_phi(),
+        "used result": used,
+        "result of proportions": cs.ContingencyTable([[0.4, 0.1], [0.2, 0.3]]).prv(),
+        **{f"{x} result": small.geo_prv(estimator=x) for x in ESTIMATORS},
+        "curve": small.prv([0, 0.5, 1]),
+        "groups": records.contab.estimate(cs.CramerV(), "x", "y", "g", weights="n"),
+        "batch": cs.estimate_many(cs.CramerV(), [TABLES["square"]] * 2, "bayes"),
+        "comparison": cs.compare(table.cohen_kappa(), small.cohen_kappa()),
+        "test": table.homogeneity(),
+        "ordinal test": table.test_ordinal_association(),
+        "summary": table.summary(),
+        "study": cs.simulate(
+            cs.CramerF(), TABLES["square"], [30, 60], intervals="wald", rng=0
+        ),
+    }
+
+
+def figures(item):
+    """The numbers that an object stands for."""
+    if isinstance(item, cs.Measure):
+        found = [item(TABLES["two by two"])]
+    elif isinstance(item, cs.Dirichlet | cs.BiasCorrected):
+        found = figures(cs.ContingencyTable(TABLES["square"]).prv(estimator=item))
+    elif isinstance(item, cs.ContingencyTable):
+        found = [*item.table.flat, item.nobs, *figures(item.cramer_f())]
+    elif isinstance(item, cs.MeasureResult):
+        found = [*item.summary_frame().to_numpy().flat, item.concentration or 0]
+        found += figures(item.test) if item.test else []
+    elif isinstance(item, cs.MeasureResults):
+        found = [number for result in item for number in figures(result)]
+    elif isinstance(item, cs.BatchResult):
+        found = [*item.estimate, *item.std_err, *item.concentration]
+    elif hasattr(item, "summary_frame"):
+        found = item.summary_frame().to_numpy().flat
+    elif hasattr(item, "as_text"):
+        found = re.findall(r"\d+\.\d+", item.as_text())
+    else:
+        found = [item.statistic, item.pvalue]
+    return [float(number) for number in found]
+
+
+if __name__ == "__main__":
+    folder, stored = Path(sys.argv[1]), objects()
+    folder.mkdir()
+    record = {
+        "interface": interface(),
+        "command": dict.fromkeys(command_words()),
+        "numbers": numbers(),
+        "stored": {name: figures(item) for name, item in stored.items()},
+    }
+    for name, entries in record.items():
+        lines = [f"{json.dumps(key)}: {json.dumps(x)}" for key, x in entries.items()]
+        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    pickles = {name: pickle.dumps(item, 4) for name, item in stored.items()}
+    (folder / "objects.pickle").write_bytes(pickle.dumps(pickles, 4))

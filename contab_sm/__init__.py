@@ -3,11 +3,11 @@
 The names in ``__all__`` are the public interface. The modules behind them are not.
 """
 
+from contab_sm import _exports_frames, _exports_strata, _released, datasets
 from contab_sm import accessor as _accessor  # noqa: F401  (registers df.contab)
-from contab_sm import datasets
 from contab_sm._checks import ContingencyWarning
-from contab_sm.batch import BatchResult, estimate_many
-from contab_sm.comparison import Comparison, compare
+from contab_sm._exports_frames import *  # noqa: F403
+from contab_sm._exports_strata import *  # noqa: F403
 from contab_sm.inference.estimators import BiasCorrected, Dirichlet
 from contab_sm.inference.hypothesis_tests import HypothesisTest
 from contab_sm.measures.base import Measure
@@ -32,13 +32,17 @@ from contab_sm.measures.prediction import (
 from contab_sm.measures.prv import PRV, GeoPRV
 from contab_sm.measures.symmetry import PartialSymmetryPhi, SymmetryPhi
 from contab_sm.report.plots import plot_association_matrix
-from contab_sm.result import MeasureResult
-from contab_sm.results import MeasureResults
-from contab_sm.simulation import simulate
-from contab_sm.simulation_results import SimulationResults
-from contab_sm.table import ContingencyTable
+from contab_sm.results.batch import BatchResult, estimate_many
+from contab_sm.results.comparison import Comparison, compare
+from contab_sm.results.several import MeasureResults
+from contab_sm.results.single import MeasureResult
+from contab_sm.simulation.findings import SimulationResults
+from contab_sm.simulation.run import simulate
+from contab_sm.table.two_way import ContingencyTable
 
 __version__ = "0.1.0"
+
+_released.keep_old_names()
 
 __all__ = [
     "PRV",
@@ -78,3 +82,5 @@ __all__ = [
     "plot_association_matrix",
     "simulate",
 ]
+__all__ += _exports_frames.__all__
+__all__ += _exports_strata.__all__

@@ -9,6 +9,8 @@ from collections.abc import Callable, Collection
 from types import ModuleType
 from typing import Any
 
+from contab_sm._messages import say
+
 
 class ContingencyWarning(UserWarning):
     """The input looks mistaken, or a measure is undefined on it."""
@@ -20,14 +22,14 @@ def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ContingencyWarning, stacklevel=level)
+    warnings.warn(ContingencyWarning(message), stacklevel=level)
 
 
 def check_option(name: str, value: object, allowed: Collection[str | None]) -> None:
     """Refuse a value that is not one of the allowed words."""
     if not (value is None or isinstance(value, str)) or value not in allowed:
         listed = ", ".join(map(repr, allowed))
-        raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
+        raise _not_allowed(name, f"one of {listed}", value)
 
 
 def check_number(
@@ -36,8 +38,13 @@ def check_number(
     """Return a finite real number that `accepts` takes, or say what is `allowed`."""
     is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (is_real and abs(value) < float("inf") and accepts(float(value))):
-        raise ValueError(f"{name} must be {allowed}; got {value!r}.")
+        raise _not_allowed(name, allowed, value)
     return float(value)
+
+
+def _not_allowed(name: str, allowed: str, value: object) -> ValueError:
+    subject = say("`{}`", name) if name.isidentifier() else name
+    return ValueError(say("{} must be {}; got {!r}.", subject, allowed, value))
 
 
 def check_count(name: str, value: Any, minimum: int = 1) -> int:

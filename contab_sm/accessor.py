@@ -10,12 +10,12 @@ import pandas as pd
 from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
 from contab_sm.io.groups import count_groups
 from contab_sm.io.pairs import read_pairs
-from contab_sm.matrix import estimate_pairs
 from contab_sm.measures.base import Measure, check_measure
 from contab_sm.measures.chi_square import CramerV
-from contab_sm.result import MeasureResult
-from contab_sm.results import MeasureResults, estimate_groups
-from contab_sm.table import ContingencyTable
+from contab_sm.results.matrix import estimate_pairs
+from contab_sm.results.several import MeasureResults, estimate_groups
+from contab_sm.results.single import MeasureResult
+from contab_sm.table.two_way import ContingencyTable
 
 _CRAMER_V = CramerV()
 

@@ -3,56 +3,31 @@
 import argparse
 import inspect
 import os
-import re
-import shlex
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn, TextIO
 
-from statsmodels.iolib.summary import Summary
-
 from contab_sm import __version__, datasets
 from contab_sm._checks import ContingencyWarning, check_alpha
-from contab_sm.classical_methods import ClassicalMethods
+from contab_sm._messages import flag, for_command, message_of
+from contab_sm.counts.tally import MISSING_RULES
 from contab_sm.datasets._observed import DATASETS
 from contab_sm.inference.estimators import NAMED_ESTIMATORS
-from contab_sm.inference.intervals import METHODS, RANDOM_METHODS
+from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.io.files.layout import LABELS
 from contab_sm.io.files.numbers import DECIMAL_MARKS
-from contab_sm.io.tally import MISSING_RULES
-from contab_sm.paper_methods import PaperMethods
-from contab_sm.table import ContingencyTable
+from contab_sm.measures.registry import MEASURES
+from contab_sm.report.page import Page
+from contab_sm.table.two_way import ContingencyTable
 
 _PROGRAM = "contab-sm"
-_MEASURES = {
-    name: method
-    for methods in (PaperMethods, ClassicalMethods)
-    for name, method in vars(methods).items()
-    if inspect.isfunction(method) and not name.startswith("_")
-}
 _MEASURE_OPTIONS = ("lam", "theta", "response", "estimator")
 _FILE_OPTIONS = (
     *("rows", "columns", "weights", "missing", "na_values", "order", "nobs"),
     *("labels", "sheet", "encoding", "sep", "decimal"),
 )
 _SIDE_ORDERS = {"rows": "row_order", "columns": "column_order"}
-
-_KEYWORDS = "|".join((*_FILE_OPTIONS, *_MEASURE_OPTIONS, "alpha", "method"))
-_QUOTED = r"""'[^']*'|"[^"]*\""""
-# Quoted text is matched too, so that a keyword inside a user's label is passed over.
-_KEYWORD_USE = re.compile(
-    rf"(?<![\w(])(?P<name>{_KEYWORDS})=(?P<value>{_QUOTED}|-?\d+(\.\d+)?)?"
-    rf"|(^|(?<=given as ))(?P<bare>{_KEYWORDS})(?= must| lists|\))"
-    rf"|(?<!\w)({_QUOTED})"
-)
-_REWORDINGS = {
-    "give a dict: order={name: labels}": "use --row-order or --column-order",
-    "with ordered categoricals or order=": "with order=",
-    "Ordered categoricals, or order= in from_data, declare": "order= declares",
-    " in from_data or with reindex": "",
-    '(method="monte_carlo") on the table': '(method="monte_carlo") in Python',
-}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -90,14 +65,12 @@ def _run(argv: Sequence[str] | None) -> int:
         try:
             table = _table(args)
             source = ""
-            summary = _summary(table, args)
+            summary = _summary(table, args).for_command()
         except Exception as error:
             _report("error", source + _cause(error))
             return 1
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _report("warning", _in_flags(message))
-    if summary.extra_txt:
-        summary.extra_txt = "\n".join(map(_in_flags, summary.extra_txt.split("\n")))
+    for message in dict.fromkeys(message_of(warning.message) for warning in caught):  # type: ignore[arg-type]
+        _report("warning", for_command(message))
     _write(getattr(summary, f"as_{args.format}")().rstrip("\n"), sys.stdout)
     return 0
 
@@ -115,10 +88,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.register("type", None, _text)
     many: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
-    def choice(group: Any, flag: str, words: Any, text: str, **more: Any) -> None:
+    def choice(group: Any, name: str, words: Any, text: str, **more: Any) -> None:
         words = [word for word in words if word]
         text = f"{text}: {', '.join(words)}"
-        group.add_argument(flag, choices=words, metavar="NAME", help=text, **more)
+        group.add_argument(name, choices=words, metavar="NAME", help=text, **more)
 
     add = parser.add_argument
     add("file", nargs="?", type=str, metavar="FILE", help="CSV, TSV, xlsx or Parquet")
@@ -147,7 +120,7 @@ def _parser() -> argparse.ArgumentParser:
 
     group = parser.add_argument_group("analysis")
     add = group.add_argument
-    choice(group, "--measure", _MEASURES, "one measure")
+    choice(group, "--measure", MEASURES, "one measure")
     add("--lam", type=_number, metavar="X", help="one or more (default 1)", **many)
     add("--theta", type=_number, metavar="X", help="in place of --lam", **many)
     choice(group, "--response", ["rows", "columns", "none"], "what is predicted")
@@ -183,36 +156,34 @@ def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _flag(name: str) -> str:
-    return "--interval" if name == "method" else "--" + name.replace("_", "-")
-
-
 def _check_usage(args: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
     """Refuse, before any long read, every option that would have no effect."""
     if (args.file is None) == (args.dataset is None):
         parser.error("give either a FILE, before the options, or --dataset NAME")
     if args.dataset:
         for name in _given(args, (*_FILE_OPTIONS, *_SIDE_ORDERS.values())):
-            parser.error(f"{_flag(name)} applies to a file, not to --dataset")
+            parser.error(f"{flag(name)} applies to a file, not to --dataset")
     if args.order and (args.row_order or args.column_order):
         parser.error("give either --order, or --row-order and --column-order")
     for name in _given(args, _MEASURE_OPTIONS):
         if args.measure is None:
-            parser.error(f"{_flag(name)} needs --measure")
-        if name not in inspect.signature(_MEASURES[args.measure]).parameters:
-            parser.error(f"{_flag(name)} does not apply to {args.measure}")
+            parser.error(f"{flag(name)} needs --measure")
+        if (
+            name != "estimator"
+            and name not in inspect.signature(MEASURES[args.measure].kind).parameters
+        ):
+            parser.error(f"{flag(name)} does not apply to {args.measure}")
     if args.lam and args.theta:
         parser.error("give either --lam or --theta")
-    if args.seed is not None and args.interval not in RANDOM_METHODS:
-        parser.error(
-            f"--seed needs a simulated --interval: {', '.join(RANDOM_METHODS)}"
-        )
+    simulated = [name for name, method in METHODS.items() if method.random]
+    if args.seed is not None and args.interval not in simulated:
+        parser.error(f"--seed needs a simulated --interval: {', '.join(simulated)}")
     if args.seed is not None and args.seed < 0:
         parser.error("--seed must be 0 or more")
     try:
         check_alpha(args.alpha)
     except ValueError as error:
-        parser.error(_in_flags(str(error)))
+        parser.error(for_command(message_of(error)))
 
 
 def _table(args: argparse.Namespace) -> ContingencyTable:
@@ -225,7 +196,7 @@ def _table(args: argparse.Namespace) -> ContingencyTable:
     return ContingencyTable.from_file(args.file, **options)
 
 
-def _summary(table: ContingencyTable, args: argparse.Namespace) -> Summary:
+def _summary(table: ContingencyTable, args: argparse.Namespace) -> Page:
     subject: Any = table
     if args.measure:
         options = _given(args, _MEASURE_OPTIONS)
@@ -234,7 +205,10 @@ def _summary(table: ContingencyTable, args: argparse.Namespace) -> Summary:
                 options[name] = options[name][0]
         if args.response == "none":
             options["response"] = None
-        subject = getattr(table, args.measure)(**options)
+        estimator = options.pop("estimator", "plugin")
+        subject = table._estimate_each(
+            MEASURES[args.measure].kind, estimator, **options
+        )
     return subject.summary(alpha=args.alpha, method=args.interval, rng=args.seed)
 
 
@@ -242,27 +216,8 @@ def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.strerror}."
     if isinstance(error, ValueError | ImportError):
-        return _in_flags(str(error))
+        return for_command(message_of(error))
     return f"Unexpected {error!r}"
-
-
-def _in_flags(message: str) -> str:
-    """A message from the library, with flags in place of Python's keywords."""
-
-    def as_flag(match: re.Match[str]) -> str:
-        name = match["name"] or match["bare"]
-        if name is None:
-            return match[0]
-        if match["value"] is None:
-            return _flag(name)
-        value = match["value"].strip("'\"")
-        # A bare point or comma would pass for the sentence's own punctuation.
-        shown = repr(value) if value in DECIMAL_MARKS else shlex.quote(value)
-        return f"{_flag(name)} {shown}"
-
-    for python, command in _REWORDINGS.items():
-        message = message.replace(python, command)
-    return _KEYWORD_USE.sub(as_flag, message)
 
 
 def _report(level: str, message: str) -> None:

@@ -4,7 +4,7 @@ import itertools
 import zlib
 from dataclasses import dataclass
 
-from contab_sm.simulation import analyse_draws
+from contab_sm.simulation.run import analyse_draws
 from r_parity import bridge, cases
 from r_parity.against_reference import replicates
 from r_parity.cases import Named

@@ -7,7 +7,20 @@ import numpy as np
 
 from contab_sm.io.r import start_r
 
-PACKAGES = ("numDeriv", "vcd", "vcdExtra", "effectsize", "psych", "coin", "nnet")
+PACKAGES = (
+    "numDeriv",
+    "vcd",
+    "vcdExtra",
+    "effectsize",
+    "psych",
+    "coin",
+    "nnet",
+    "survey",
+    "polycor",
+    "metafor",
+    "gnm",
+    "haven",
+)
 INSTALL_R = "sudo apt-get install r-base-dev libtirpc-dev " + " ".join(
     f"r-cran-{name.lower()}" for name in PACKAGES
 )

@@ -1,6 +1,8 @@
 """The list of comparisons, which pytest and ``python -m r_parity`` both run."""
 
+import importlib
 from functools import partial
+from pathlib import Path
 
 from r_parity import against_others as others
 from r_parity import against_reference as reference
@@ -37,4 +39,9 @@ def all_checks(replications=simulations.REPLICATIONS):
         for alpha in (0.05, 0.2):
             add(others.noncentral_interval, Named(name), alpha)
     add(others.noncentral_tails)
+    # Each further topic lists its own comparisons, in a function ``register(add)``.
+    for path in sorted(Path(__file__).parent.glob("against_*.py")):
+        module = importlib.import_module(f"r_parity.{path.stem}")
+        if hasattr(module, "register"):
+            module.register(add)
     return checks

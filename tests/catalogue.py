@@ -3,6 +3,7 @@
 import numpy as np
 
 import contab_sm as cs
+from contab_sm.measures.registry import MEASURES
 
 B = [[12, 5, 3], [4, 9, 7]]
 WORKED = [[20, 9, 4], [3, 25, 11], [1, 2, 17]]
@@ -42,6 +43,28 @@ SMOOTH_CLASSICAL = [
     cs.CohenKappa("quadratic"),
 ]
 SMOOTH = [kind(lam) for kind in PAPER_KINDS for lam in (0, 1)] + SMOOTH_CLASSICAL
+
+
+def registered():
+    """Every measure in the registry, with its default settings."""
+    return [entry.kind() for entry in MEASURES.values()]
+
+
+def fits(measure, shape):
+    """Whether a measure takes a full table of this shape."""
+    try:
+        measure.check_shape(np.ones(shape))
+    except ValueError:
+        return False
+    return True
+
+
+SMOOTH += [
+    measure
+    for measure in registered()
+    if measure not in SMOOTH and fits(measure, (3, 3)) and not measure.why_not_smooth
+]
+TWO_BY_TWO = [measure for measure in registered() if not fits(measure, (3, 3))]
 
 
 def label(value):

@@ -225,7 +225,7 @@ class TestMatrix:
 
     def test_batches_of_any_size(self, survey, monkeypatch):
         expected = survey.contab.association_matrix(cs.PRV())
-        monkeypatch.setattr("contab_sm.matrix._BATCH_CELLS", 20)
+        monkeypatch.setattr("contab_sm.results.matrix._BATCH_CELLS", 20)
         assert_allclose(survey.contab.association_matrix(cs.PRV()), expected, rtol=RTOL)
 
     def test_missing_values_are_dropped_pairwise(self, survey):

@@ -11,14 +11,7 @@ import pytest
 import contab_sm as cs
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
-NAMES = [
-    "first_steps",
-    "iki_marginal_homogeneity",
-    "momozaki_bayesian_estimators",
-    "nakagawa_partial_symmetry",
-    "urasaki_cramer",
-    "urasaki_geometric_prv",
-]
+NAMES = sorted(path.stem for path in FOLDER.glob("*.ipynb"))
 
 execute = runpy.run_path(str(FOLDER / "refresh.py"))["execute"]
 each_notebook = pytest.mark.parametrize(
@@ -47,8 +40,10 @@ def warnings_in(notebook):
     return [x.text for x in outputs(notebook) if x.get("name") == "stderr"]
 
 
-def test_every_notebook_is_listed():
-    assert sorted(path.stem for path in FOLDER.glob("*.ipynb")) == NAMES
+def test_each_paper_has_a_notebook():
+    authors = [name.split("_")[0] for name in NAMES]
+    assert {"iki", "momozaki", "nakagawa"} < set(authors)
+    assert authors.count("urasaki") == 2
 
 
 @each_notebook

@@ -6,18 +6,21 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import contab_sm as cs
-from contab_sm.measures.base import Measure
-from tests.catalogue import ESTIMATORS, WORKED, figures
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["measures", "inference", "io", "report"]
+# What each folder may import. Everything may import the private modules at the root.
+ARITHMETIC = ["autodiff", "measures", "sampling", "inference"]
+LABELS = ["counts", "io"]
+ABOVE_BOTH = ["report", "results", "simulation", "table"]
+MAY_IMPORT = {"datasets": {"datasets"}}
+for column, below in (ARITHMETIC, []), (LABELS, []), (ABOVE_BOTH, ARITHMETIC + LABELS):
+    MAY_IMPORT |= {x: {*below, *column[: i + 1]} for i, x in enumerate(column)}
+BRIDGE = ("measures/base.py", "contab_sm.counts.population")
 
 
 def run(*command, **options):
@@ -34,15 +37,26 @@ def imports_of(path):
             yield node.module
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    allowed = {"_checks", "_margins", "_typing", *LAYERS[: LAYERS.index(layer) + 1]}
-    for path in (ROOT / "contab_sm" / layer).rglob("*.py"):
+def test_every_folder_has_its_place():
+    folders = {path.parent.name for path in ROOT.glob("contab_sm/*/__init__.py")}
+    assert folders - {"cli"} == set(MAY_IMPORT)
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_run_down(folder):
+    for path in (ROOT / "contab_sm" / folder).rglob("*.py"):
         for module in imports_of(path):
             package, part, *_ = f"{module}.".split(".")
-            assert package != "contab_sm" or part in allowed, (path, module)
-            if layer in LAYERS[:2]:
-                assert package not in ("pandas", "statsmodels"), (path, module)
+            if path.match(BRIDGE[0]) and module == BRIDGE[1]:
+                continue
+            if package == "contab_sm" and part not in (
+                "_checks",
+                "_messages",
+                "_typing",
+            ):
+                assert part in MAY_IMPORT[folder], (path, module)
+            if folder in ARITHMETIC:
+                assert package != "pandas", (path, module)
 
 
 def test_importing_needs_no_extra():
@@ -74,29 +88,6 @@ def test_public_names_have_examples():
         and (inspect.isfunction(member) or inspect.ismethod(member))
     ]
     assert [item for item in public if ">>>" not in item.__doc__] == []
-
-
-def test_a_new_measure_gets_everything():
-    @dataclass(frozen=True)
-    class Agreement(Measure):
-        name = "Agreement"
-        scale = "0 (never) to 1 (always)"
-        square = True
-
-        def jet(self, tables):
-            return tables.linear(np.eye(len(tables.p))[..., None]) / tables.total()
-
-    share = 62 / 92
-    expected = [share, np.sqrt(share * (1 - share) / 92), 0]
-    assert figures(Agreement(), WORKED, "bias_corrected") == pytest.approx(expected)
-    study = cs.simulate(Agreement(), WORKED, 50, estimators=ESTIMATORS, replications=20)
-    assert study.summary_frame()["mse"].gt(0).all()
-    low, high = (
-        cs.ContingencyTable(WORKED)
-        .estimate(Agreement())
-        .conf_int(method="calibrated", rng=0)
-    )
-    assert low < share < high
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -8,12 +8,15 @@ import numpy as np
 from scipy import special
 
 from contab_sm._checks import check_number, check_option
+from contab_sm._messages import say
 from contab_sm._typing import FloatArray
-from contab_sm.measures.base import Expansion, Measure
-from contab_sm.measures.tables import Tables, dot
+from contab_sm.autodiff.cells import Tables, dot
+from contab_sm.inference.moments import Moments
+from contab_sm.measures.base import Measure
 
 Estimates: TypeAlias = tuple[FloatArray, FloatArray | None]
 
+# n times a bias this small is rounding error in the second derivatives.
 _ROUNDED_BIAS = 1e-10
 
 
@@ -34,21 +37,29 @@ class Estimator(ABC):
         """What a summary calls it."""
 
     @abstractmethod
-    def apply(self, measure: Measure, tables: Tables, at: Expansion) -> Estimates:
+    def apply(self, measure: Measure, tables: Tables, at: Moments) -> Estimates:
         """The estimates, and the concentrations if there is a prior."""
 
     def check(self, measure: Measure) -> None:
         """Refuse a measure that this estimator makes no sense for."""
         if measure.has_own_correction:
             raise ValueError(
-                f"{measure.label} is corrected already, so it takes only "
-                f'estimator="plugin"; got {self.name!r}.'
+                say(
+                    '{} is corrected already, so it takes only `estimator="plugin"`; '
+                    "got {!r}.",
+                    measure.label,
+                    self.name,
+                )
             )
         if self.order == 2 and measure.why_not_smooth:
             raise ValueError(
-                f"estimator={self.name!r} needs second derivatives, but "
-                f"{measure.name} is not smooth: {measure.why_not_smooth}. Use "
-                '"plugin" or a fixed prior such as "jeffreys".'
+                say(
+                    "`estimator={!r}` needs second derivatives, but {} is not smooth: "
+                    '{}. Use "plugin" or a fixed prior such as "jeffreys".',
+                    self.name,
+                    measure.name,
+                    measure.why_not_smooth,
+                )
             )
 
 
@@ -62,13 +73,13 @@ class Plugin(Estimator):
     def check(self, measure: Measure) -> None:
         pass
 
-    def apply(self, measure: Measure, tables: Tables, at: Expansion) -> Estimates:
+    def apply(self, measure: Measure, tables: Tables, at: Moments) -> Estimates:
         return measure.adjusted(tables, at.value), None
 
 
 @dataclass(frozen=True)
 class _Logit:
-    """statsmodels' link would clip near the ends, and bring pandas with it."""
+    """The logit link. That of statsmodels clips values within 1e-16 of an end."""
 
     __call__ = staticmethod(special.logit)
     inverse = staticmethod(special.expit)
@@ -79,7 +90,7 @@ class _Logit:
 
 @dataclass(frozen=True)
 class BiasCorrected(Estimator):
-    """The plug-in value minus its bias of order 1/n, optionally through a link.
+    r"""The plug-in value minus its bias of order 1/n, optionally through a link.
 
     Parameters
     ----------
@@ -87,6 +98,13 @@ class BiasCorrected(Estimator):
         With a link L the estimate is ``L.inverse(L(v) - L.deriv(v) * bias)``. A
         measure with a finite range is first scaled to (0, 1), so a link on that
         interval keeps the estimate in the range. A value at an end stays there.
+
+    Notes
+    -----
+    .. math:: L^{-1}(L(v) - L'(v) B / n), \quad B = \frac{1}{2} \sum_k p_k H_{kk}
+
+    where v is the plug-in value, H the measure's Hessian at the observed proportions p,
+    and L the link, or else the identity.
 
     References
     ----------
@@ -137,13 +155,13 @@ class BiasCorrected(Estimator):
                 'its bounds=, or use "bias_corrected".'
             )
 
-    def apply(self, measure: Measure, tables: Tables, at: Expansion) -> Estimates:
-        bias = at.bias / tables.nobs
+    def apply(self, measure: Measure, tables: Tables, at: Moments) -> Estimates:
+        bias = at.bias
         low, high = measure.bounds
         at_end = (at.value == low) | (at.value == high)
         if self.link is None:
             # Rounding alone must not push a value at an end out of the range.
-            keep = at_end & (np.abs(at.bias) < _ROUNDED_BIAS)
+            keep = at_end & (np.abs(bias) * tables.nobs < _ROUNDED_BIAS)
             return np.where(keep, at.value, at.value - bias), None
         origin, width = (low, high - low) if np.isfinite(high - low) else (0.0, 1.0)
         unit = (at.value - origin) / width
@@ -156,9 +174,9 @@ class _Prior(Estimator):
     """The measure of the counts plus the same concentration in every cell."""
 
     @abstractmethod
-    def _concentration(self, tables: Tables, at: Expansion) -> FloatArray: ...
+    def _concentration(self, tables: Tables, at: Moments) -> FloatArray: ...
 
-    def apply(self, measure: Measure, tables: Tables, at: Expansion) -> Estimates:
+    def apply(self, measure: Measure, tables: Tables, at: Moments) -> Estimates:
         concentration = self._concentration(tables, at)
         # Past 1e100 the data no longer matter, and infinity would make NaN.
         added = np.minimum(concentration, 1e100) / tables.nobs
@@ -172,12 +190,23 @@ class _Prior(Estimator):
 
 @dataclass(frozen=True)
 class Dirichlet(_Prior):
-    """The measure of the posterior mean under a symmetric Dirichlet prior.
+    r"""The measure of the posterior mean under a symmetric Dirichlet prior.
 
     Parameters
     ----------
     concentration : float
         What the prior adds to each cell. 1 is ``"uniform"``, 0.5 ``"jeffreys"``.
+
+    Notes
+    -----
+    .. math:: \tilde{p}_{ij} = \frac{n_{ij} + a}{n + k a}
+
+    is the table on which the measure is evaluated, for k cells and the concentration a.
+
+    References
+    ----------
+    Momozaki, Cho, Nakagawa and Tomizawa, "Improving the accuracy of estimating indexes
+    in contingency tables using Bayesian estimators".
 
     Examples
     --------
@@ -201,7 +230,7 @@ class Dirichlet(_Prior):
     def label(self) -> str:
         return "Dirichlet prior"
 
-    def _concentration(self, tables: Tables, at: Expansion) -> FloatArray:
+    def _concentration(self, tables: Tables, at: Moments) -> FloatArray:
         return np.full_like(tables.nobs, self.concentration)
 
 
@@ -216,7 +245,7 @@ class _Perks(_Prior):
     name = "perks"
     label = "Perks prior"
 
-    def _concentration(self, tables: Tables, at: Expansion) -> FloatArray:
+    def _concentration(self, tables: Tables, at: Moments) -> FloatArray:
         return 1 / tables.size()
 
 
@@ -225,7 +254,7 @@ class _FienbergHolland(_Prior):
     name = "fienberg_holland"
     label = "Fienberg-Holland prior"
 
-    def _concentration(self, tables: Tables, at: Expansion) -> FloatArray:
+    def _concentration(self, tables: Tables, at: Moments) -> FloatArray:
         size = tables.size()
         gap = tables.p - tables.support / size
         spread = size * dot(gap, gap)
@@ -240,14 +269,17 @@ class OptimalPrior(_Prior):
     label = "MSE-optimal Dirichlet prior"
     order = 2
 
-    def _concentration(self, tables: Tables, at: Expansion) -> FloatArray:
-        best = -(at.drift * at.bias + at.interaction) / np.square(at.drift)
+    def _concentration(self, tables: Tables, at: Moments) -> FloatArray:
+        drift, curvature = at.expansion.drift, at.expansion.curvature
+        best = -(drift * curvature + at.expansion.interaction) / np.square(drift)
         sloped = at.variance > 0
-        # A drift that is only rounding would give an enormous concentration.
-        noise = 1e-11 * tables.size() * np.where(sloped, np.sqrt(at.variance), 1.0)
-        # Without variance, only a bias leaves anything to gain.
-        gains = sloped | (np.abs(at.bias) > _ROUNDED_BIAS)
-        usable = (np.abs(at.drift) > noise) & gains & np.isfinite(best) & (best > 0)
+        # The formula divides by the drift. One that is only rounding error, beside
+        # the size of the gradient, would give an enormous concentration.
+        slope = np.where(sloped, np.sqrt(at.variance * tables.nobs), 1.0)
+        noise = 1e-11 * tables.size() * slope
+        # Where the variance is 0, a prior can lower the MSE only by removing bias.
+        gains = sloped | (np.abs(curvature) > _ROUNDED_BIAS)
+        usable = (np.abs(drift) > noise) & gains & np.isfinite(best) & (best > 0)
         return np.where(usable, best, 0.0)
 
 

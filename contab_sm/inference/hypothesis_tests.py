@@ -8,7 +8,7 @@ from scipy import special, stats
 from scipy.sparse import csgraph
 
 from contab_sm._typing import FloatArray
-from contab_sm.measures.tables import chunks
+from contab_sm.autodiff.cells import chunks
 
 # SciPy's sampler holds a factorial for each observation.
 _MOST_OBSERVATIONS = 10_000_000
@@ -104,9 +104,6 @@ def bhapkar(counts: FloatArray) -> HypothesisTest:
     unexplained = 1 - score.statistic / counts.sum()
     statistic = score.statistic / unexplained if unexplained > 1e-12 else np.nan
     return _chi_square("Marginal homogeneity (Bhapkar)", statistic, score.df)
-
-
-TESTS = {"independence": independence, "symmetry": symmetry, "homogeneity": homogeneity}
 
 
 def monte_carlo_independence(

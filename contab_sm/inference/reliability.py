@@ -6,7 +6,7 @@ The thresholds are in standard errors, and are fitted to measured coverage:
 
 import numpy as np
 
-from contab_sm.inference.intervals import ESTIMATOR_FREE
+from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.inference.sample import Sample
 
 _NEAREST_END = 3.0
@@ -17,19 +17,22 @@ _SPARSE_COUNT = 5
 def doubt(sample: Sample, method: str) -> str | None:
     """Why the interval is unreliable on this sample, as a clause, if it is."""
     measure, value, std_err = sample.measure, sample.value, sample.std_err
-    if method in ESTIMATOR_FREE:
-        tables = measure.tables(sample.counts[..., None])
+    if METHODS[method].estimator_free:
+        tables = sample.moments(0).tables
         too_few = tables.nobs[0] < tables.size()[0]
         return "there are fewer observations than cells" if too_few else None
     if np.isnan(std_err):
         return "the measure has no gradient here"
     low, high = measure.bounds
-    if min(value - low, high - value) < _NEAREST_END * std_err:
+    # On the log scale a ratio has no ends.
+    if (
+        not measure.log_scale
+        and min(value - low, high - value) < _NEAREST_END * std_err
+    ):
         return "the estimate is close to an end of its range"
 
-    counts = sample.counts[..., None]
-    tables = measure.tables(counts, 2)
-    bias = (measure.expand(tables).bias / tables.nobs)[0]
+    counts, at = sample.effective_counts()[..., None], sample.moments(2)
+    tables, bias = at.tables, at.bias[0]
 
     def shift_from(added: np.ndarray | float) -> float:
         return measure.values(counts + added * tables.support)[0] - value

@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from contab_sm._typing import FloatArray
 from contab_sm.inference.estimators import Estimator
+from contab_sm.inference.moments import Moments, moments
 from contab_sm.measures.base import Measure
+from contab_sm.sampling.base import Sampling
+from contab_sm.sampling.multinomial import MULTINOMIAL
 
 Limits: TypeAlias = tuple[float, float]
+NO_LIMITS = (np.nan, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +27,20 @@ class Sample:
     estimate: float
     std_err: float
     concentration: float | None
+    sampling: Sampling = MULTINOMIAL
+
+    @property
+    def df(self) -> float:
+        """The degrees of freedom of the standard error."""
+        return float(np.ravel(self.sampling.df)[0])
+
+    def effective_counts(self) -> FloatArray:
+        """The table, scaled to the independent observations that it is worth."""
+        return self.sampling.effective_counts(self.counts)
+
+    def moments(self, order: int) -> Moments:
+        """The derivatives, which are not kept as they are as large as the table."""
+        return moments(self.measure, self.counts[..., None], order, self.sampling)
 
     @property
     def posterior_concentration(self) -> float:

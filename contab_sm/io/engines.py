@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import check_size, not_labels
-from contab_sm.io.codes import sorted_unless_ordered
+from contab_sm.counts.categories import check_size, not_labels
+from contab_sm.counts.codes import sorted_unless_ordered
 from contab_sm.io.variables import check_weight_faults, is_weight, weights_not_numbers
 
 # Up to this many occupied cells come back from one pass, with no check of size.

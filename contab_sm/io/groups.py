@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._checks import check_option
-from contab_sm.io.categories import (
+from contab_sm._messages import listed
+from contab_sm.counts.categories import (
     Variable,
     arrange,
     check_size,
     factorize,
-    listed,
     lookalike_notes,
     missing_label,
     read_order,
 )
-from contab_sm.io.counts import Counts
-from contab_sm.io.records import encode_pair
-from contab_sm.io.tally import (
+from contab_sm.counts.labelled import Counts
+from contab_sm.counts.tally import (
     MISSING_RULES,
     category_notes,
     cross_classify,
@@ -28,6 +27,7 @@ from contab_sm.io.tally import (
     missing_as_category,
     refuse_missing,
 )
+from contab_sm.io.records import encode_pair
 from contab_sm.io.variables import check_column, choose_variables, read_weights
 
 

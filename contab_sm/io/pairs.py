@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._checks import check_option, warn
+from contab_sm._messages import listed, say
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import (
+from contab_sm.counts.categories import (
     Variable,
     arrange,
     check_size,
     factorize,
-    listed,
     lookalike_notes,
     looks_like_identifier,
     looks_like_measurement,
     missing_label,
     read_order,
 )
-from contab_sm.io.counts import Counts, fraction_notes
-from contab_sm.io.tally import (
+from contab_sm.counts.labelled import Counts, fraction_notes
+from contab_sm.counts.tally import (
     MISSING_RULES,
     category_notes,
     kept_labels,
@@ -84,8 +84,11 @@ def read_pairs(
         variables.append(arrange(variable, orders.get(name)))
     if skipped:
         notes += (
-            "Left out, as identifiers, measurements or nested values rather than "
-            f"categories: {listed(skipped, 30)}. To use one, name it in columns=.",
+            say(
+                "Left out, as identifiers, measurements or nested values rather than "
+                "categories: {}. To use one, name it in `columns=`.",
+                listed(skipped, 30),
+            ),
         )
     if len(variables) < 2:
         problem = "A matrix needs at least two categorical columns."

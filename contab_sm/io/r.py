@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contab_sm.io.categories import missing_label
-from contab_sm.io.counts import Counts, is_whole, read_counts
+from contab_sm.counts.categories import missing_label
+from contab_sm.counts.labelled import Counts, is_whole, read_counts
 
 _LIBRARY_PATH = "LD_LIBRARY_PATH"
 _INSTALL_RPY2 = (

@@ -9,15 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from contab_sm._checks import check_option
-from contab_sm.io.categories import (
+from contab_sm._messages import say
+from contab_sm.counts.categories import (
     Variable,
     arrange,
     check_size,
     factorize,
     read_order,
 )
-from contab_sm.io.counts import Counts
-from contab_sm.io.tally import MISSING_RULES, cross_classify
+from contab_sm.counts.labelled import Counts
+from contab_sm.counts.tally import MISSING_RULES, cross_classify
 from contab_sm.io.variables import (
     aggregated_notes,
     choose_variables,
@@ -125,8 +126,12 @@ def _as_pandas(data: Any, unnamed: bool) -> pd.DataFrame:
             )
         if unnamed and len(data) == 2 < data.shape[1]:
             raise ValueError(
-                f"This array has shape {data.shape}, so its variables seem to be in "
-                "its rows. Transpose it, or name two columns with rows= and columns=."
+                say(
+                    "This array has shape {}, so its variables seem to be in its "
+                    "rows. Transpose it, or name two columns with `rows=` and "
+                    "`columns=`.",
+                    data.shape,
+                )
             )
     try:
         return pd.DataFrame(dict(data) if isinstance(data, Mapping) else data)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._checks import warn
+from contab_sm._messages import listed, plural, say
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import listed
-from contab_sm.io.counts import is_whole
+from contab_sm.counts.labelled import is_whole
 
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 _FREQUENCY_NAME = re.compile(
@@ -30,8 +30,12 @@ def check_column(option: str, name: Any, names: Sequence[Hashable]) -> None:
     found = list(names).count(name)
     if found == 0:
         raise ValueError(
-            f"There is no column {name!r} (given as {option}). "
-            f"The columns are {listed(names, 30)}."
+            say(
+                "There is no column {!r} (given as `{}`). The columns are {}.",
+                name,
+                option,
+                listed(names, 30),
+            )
         )
     if found > 1:
         raise ValueError(f"{found} columns are called {name!r}: rename all but one.")
@@ -56,8 +60,11 @@ def choose_variables(
         rows, columns = (free[0], columns) if rows is None else (rows, free[0])
     else:
         raise ValueError(
-            "A table needs two variables, named by rows= and columns=. "
-            f"The columns are {listed(names, 30) or 'none'}."
+            say(
+                "A table needs two variables, named by `rows=` and `columns=`. The "
+                "columns are {}.",
+                listed(names, 30) or "none",
+            )
         )
     check_column("rows", rows, names)
     check_column("columns", columns, names)
@@ -94,11 +101,6 @@ def check_weight_faults(name: Hashable, faults: int) -> None:
         )
 
 
-def plural(count: float, noun: str) -> str:
-    """A whole number with its noun."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
-
-
 def frequency_notes(
     sample: pd.DataFrame, variables: Sequence[Hashable], table: FloatArray
 ) -> tuple[str, ...]:
@@ -119,10 +121,11 @@ def frequency_notes(
         if _FREQUENCY_NAME.fullmatch(str(name).strip()) or (
             one_row_a_cell and could_be_counts and name not in variables
         ):
-            note = (
-                f"Column {name!r} looks like frequencies, but each record was counted "
-                f"once. If it is, pass weights={name!r}; if not, name the variables "
-                "with rows= and columns=."
+            note = say(
+                "Column {name!r} looks like frequencies, but each record was "
+                "counted once. If it is, pass `weights={name!r}`; if not, name "
+                "the variables with `rows=` and `columns=`.",
+                name=name,
             )
             warn(note)
             return (note,)
@@ -135,6 +138,10 @@ def aggregated_notes(unused: Sequence[Hashable], table: FloatArray) -> tuple[str
     if not names or table.max() > 1:
         return ()
     return (
-        f"No cell has more than one record. If column {names[0]!r} holds their "
-        f"frequencies, pass weights={names[0]!r}.",
+        say(
+            "No cell has more than one record. If column {!r} holds their "
+            "frequencies, pass `weights={!r}`.",
+            names[0],
+            names[0],
+        ),
     )

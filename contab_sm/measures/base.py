@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -10,26 +11,27 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from contab_sm._checks import warn
-from contab_sm._margins import looks_totalled
 from contab_sm._typing import FloatArray
-from contab_sm.measures.jet import Constant, Jet
-from contab_sm.measures.tables import Tables, chunks, dot
+from contab_sm.autodiff.cells import Tables, chunks
+from contab_sm.autodiff.jet import Constant, Jet
+from contab_sm.counts.population import population_cells
 
+# Rounding errors: in our own formulas, and at most in a user's.
 _END_TOLERANCE = 1e-13
+_BOUNDS_SLACK = 1e-9
 
 
 @dataclass(slots=True)
 class Expansion:
     """A measure's value on a batch of tables, and the sums of its derivatives.
 
-    With gradient g and Hessian H: `variance` is the sum of p g², `bias` half the
-    sum of p diag(H), `drift` the sum of g, and `interaction` is 1' H (p g).
+    With gradient g and Hessian H: `curvature` is half the sum of p diag(H), `drift`
+    is the sum of g, and `interaction` is 1' H (p g).
     """
 
     value: FloatArray
     gradient: FloatArray = None  # type: ignore[assignment]
-    variance: FloatArray = None  # type: ignore[assignment]
-    bias: Constant = np.nan
+    curvature: Constant = np.nan
     drift: Constant = np.nan
     interaction: Constant = np.nan
 
@@ -52,7 +54,7 @@ class Measure(ABC):
     name, label : str
         The measure's name, without and with its parameters.
     bounds : tuple of float
-        The range of its values.
+        The range of its values. Either end may be infinite.
 
     Examples
     --------
@@ -65,8 +67,15 @@ class Measure(ABC):
     """
 
     name: str
+    #: A subclass that leaves this as it is gets an error for a value beyond it.
     bounds: tuple[float, float] = (0.0, 1.0)
     scale: str
+    #: The measure is a ratio, whose Wald interval is symmetric in its logarithm.
+    log_scale = False
+    #: The value where there is no association, agreement or asymmetry.
+    no_effect = 0.0
+    #: The interval that a summary adds where Wald's is in doubt.
+    small_sample_method = "calibrated"
     #: The model that the measure departs from, if that has a test.
     null_model: Literal["independence", "symmetry", "homogeneity"] | None = None
     #: Rows and columns must have the same categories.
@@ -92,23 +101,7 @@ class Measure(ABC):
 
     def probability_array(self, probabilities: Any) -> FloatArray:
         """Check a table of probabilities, and scale it to sum to 1."""
-        table = np.array(probabilities, dtype=float)
-        if table.ndim != 2 or not table.size:
-            raise ValueError(
-                f"The probabilities must be a two-way table; got shape {table.shape}."
-            )
-        if not (np.isfinite(table).all() and table.min() >= 0 and table.any()):
-            raise ValueError(
-                "The probabilities must be finite, not negative, and not all zero."
-            )
-        if hasattr(probabilities, "columns") and hasattr(probabilities, "index"):
-            if looks_totalled(table):
-                warn(
-                    "The last row or column looks like totals, but is taken as a "
-                    "category. ContingencyTable(...).counts has a table without them."
-                )
-            if self.square:
-                table = _paired_by_label(table, probabilities)
+        table = population_cells(probabilities, self.square, self.ordinal)
         self.check_shape(table)
         return table / table.sum()
 
@@ -140,21 +133,40 @@ class Measure(ABC):
             result = Expansion(self._within_bounds(jet.value))
             if tables.order >= 1:
                 result.gradient = jet.gradient
-                weighted = tables.p * jet.gradient
-                result.variance = dot(weighted, jet.gradient)
             if tables.order == 2:
-                result.bias, result.drift = jet.bias, jet.drift
+                result.curvature, result.drift = jet.bias, jet.drift
+                weighted = tables.p * jet.gradient
                 result.interaction = (weighted * jet.gradient_drift).sum((0, 1))
         if self.drops_empty:
             result.value[~(np.minimum(*tables.occupied()) >= 2)] = np.nan
         return result
 
     def _within_bounds(self, value: FloatArray) -> FloatArray:
+        """Put a value that only rounding keeps from an end of the range at that end."""
         low, high = self.bounds
+        if not self._declares_bounds():
+            self._refuse_beyond_bounds(value)
         value = np.where(value > high - _END_TOLERANCE, high, value)
-        # Floats are dense near 0, where each measure makes its own exact zero.
+        # A weak association of 1e-14 is real and is computed to full precision, so an
+        # end at 0 has no tolerance. Each measure returns an exact 0 where it is due.
         value[value <= (low + _END_TOLERANCE if low else 0)] = low
         return value
+
+    @classmethod
+    @functools.cache
+    def _declares_bounds(cls) -> bool:
+        """Whether a subclass has stated its range."""
+        return any("bounds" in vars(x) for x in cls.__mro__ if x is not Measure)
+
+    def _refuse_beyond_bounds(self, value: FloatArray) -> None:
+        """Refuse values that show `bounds` to be wrong, which clipping would hide."""
+        low, high = self.bounds
+        outside = (value < low - _BOUNDS_SLACK) | (value > high + _BOUNDS_SLACK)
+        if outside.any():
+            raise ValueError(
+                f"{self.name} returned {value[outside][0]:g}, which is outside its "
+                f"bounds {self.bounds}. Declare its range, whose ends may be infinite."
+            )
 
     def adjusted(self, tables: Tables, value: FloatArray) -> FloatArray:
         """The plug-in estimate, for a measure with a correction of its own."""
@@ -218,6 +230,10 @@ class Measure(ABC):
         """What a reader should know about the plug-in `value` on this table."""
         return []
 
+    def reading(self, rows: list[str], columns: list[str]) -> str | None:
+        """What is compared with what, in words, given the table's labels as text."""
+        return None
+
     def parts(self, tables: Tables, value: float) -> Parts:
         """What drives the value on one table, whose order is 1."""
         influence = tables.p * self.expand(tables).gradient
@@ -233,6 +249,7 @@ class Measure(ABC):
 class AssociationMeasure(Measure):
     """A measure of the departure from independence."""
 
+    bounds = (0.0, 1.0)
     null_model = "independence"
     scale = "0 (independence) to 1 (complete association)"
     drops_empty = True
@@ -255,15 +272,3 @@ def _as_text(value: Any) -> str:
     if callable(value):
         return getattr(value, "__name__", "a function")
     return f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def _paired_by_label(table: FloatArray, frame: Any) -> FloatArray:
-    rows, columns = list(frame.index), list(frame.columns)
-    if rows == columns or set(rows).isdisjoint(columns):
-        return table
-    if set(rows) != set(columns):
-        raise ValueError(
-            "The rows and the columns share only some of their labels. Give both "
-            "the same categories, or use ContingencyTable, which takes their union."
-        )
-    return table[:, [columns.index(label) for label in rows]]

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Constant, Jet
 from contab_sm.measures.base import AssociationMeasure, Parts
 from contab_sm.measures.convex import Power
 from contab_sm.measures.cramer import divergence_parts
-from contab_sm.measures.jet import Constant, Jet
+from contab_sm.measures.registry import Listing, Section, register
 from contab_sm.measures.sums import divergence
-from contab_sm.measures.tables import Tables
 
 _PEARSON = Power(1.0)
 
@@ -71,15 +72,30 @@ class _Normalised(_ChiSquareMeasure):
         )
 
 
+@register("cramer_v", Listing(Section.ASSOCIATION, 1))
 @dataclass(frozen=True)
 class CramerV(_Normalised):
-    r"""Cramér's V, :math:`\sqrt{\chi^2 / (n \min(r - 1, c - 1))}`.
+    r"""Cramér's V: Pearson's chi-square on a scale from 0 to 1.
 
     Parameters
     ----------
     bergsma : bool, default False
         Apply Bergsma's bias correction to the estimate. The population value and
         the standard error stay those of V, and no other estimator can be added.
+
+    Notes
+    -----
+    .. math:: V = \sqrt{\frac{\chi^2}{n \min(r - 1, c - 1)}}
+
+    for r occupied rows and c occupied columns. Bergsma's correction takes
+    :math:`(r-1)(c-1)/(n-1)` from :math:`\chi^2/n`, and :math:`(r-1)^2/(n-1)` from r,
+    and likewise from c.
+
+    References
+    ----------
+    Cramér, "Mathematical methods of statistics".
+
+    Bergsma, "A bias-correction for Cramér's V and Tschuprow's T".
 
     Examples
     --------
@@ -95,14 +111,27 @@ class CramerV(_Normalised):
         return phi_squared / (np.minimum(rows, columns) - 1)
 
 
+@register("tschuprow_t", Listing(Section.ASSOCIATION, 2))
 @dataclass(frozen=True)
 class TschuprowT(_Normalised):
-    r"""Tschuprow's T, :math:`\sqrt{\chi^2 / (n \sqrt{(r - 1)(c - 1)})}`.
+    r"""Tschuprow's T, which differs from Cramér's V only on oblong tables.
 
     Parameters
     ----------
     bergsma : bool, default False
         As for `CramerV`.
+
+    Notes
+    -----
+    .. math:: T = \sqrt{\frac{\chi^2}{n \sqrt{(r - 1)(c - 1)}}}
+
+    for r occupied rows and c occupied columns.
+
+    References
+    ----------
+    Tschuprow, "Principles of the mathematical theory of correlation".
+
+    Bergsma, "A bias-correction for Cramér's V and Tschuprow's T".
 
     Examples
     --------
@@ -118,9 +147,21 @@ class TschuprowT(_Normalised):
         return phi_squared / np.sqrt((rows - 1) * (columns - 1))
 
 
+@register("contingency_coefficient", Listing(Section.ASSOCIATION, 3))
 @dataclass(frozen=True)
 class ContingencyCoefficient(_ChiSquareMeasure):
-    r"""Pearson's contingency coefficient, :math:`\sqrt{\chi^2 / (\chi^2 + n)}`.
+    r"""Pearson's contingency coefficient.
+
+    Notes
+    -----
+    .. math:: C = \sqrt{\frac{\chi^2}{\chi^2 + n}}
+
+    Its largest value is :math:`\sqrt{1 - 1/m}`, with m the shorter side of the table.
+
+    References
+    ----------
+    Pearson, "On the theory of contingency and its relation to association and normal
+    correlation".
 
     Examples
     --------

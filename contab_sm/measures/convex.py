@@ -8,7 +8,7 @@ import numpy as np
 
 from contab_sm._checks import check_number
 from contab_sm._typing import FloatArray
-from contab_sm.measures.differentiation import (
+from contab_sm.autodiff.user_functions import (
     Elementwise,
     derivatives,
     evaluate,
@@ -129,7 +129,8 @@ class UserFunction(Convex):
 
     @cached_property
     def slope_at_zero(self) -> float:
-        # Differences lose all accuracy long before exact derivatives do.
+        # The limit is extrapolated from three points near 0. Finite differences are
+        # swamped by rounding there, so they must keep further away than exact ones.
         exact = traced_derivatives(self.function, np.ones(1)) is not None
         points = 10.0 ** -np.array([50, 100, 150] if exact else [3, 5, 7])
         far, near, nearest = derivatives(self.function, points)[0]

@@ -6,24 +6,25 @@ from typing import Any
 import numpy as np
 
 from contab_sm._checks import check_number, check_option
+from contab_sm._messages import say
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables, reciprocal
+from contab_sm.autodiff.jet import Constant, Jet
+from contab_sm.autodiff.user_functions import Elementwise
 from contab_sm.measures.base import Parts
 from contab_sm.measures.convex import Convex
-from contab_sm.measures.differentiation import Elementwise
-from contab_sm.measures.jet import Constant, Jet
 from contab_sm.measures.means import check_monotone, monotone_mean_of_ratios
+from contab_sm.measures.registry import Listing, Section, register
 from contab_sm.measures.sums import divergence, divergence_terms, row_margin_sum
-from contab_sm.measures.tables import Tables, reciprocal
 from contab_sm.measures.tuned import TunedMeasure
 
 
+@register("cramer_f", Listing(Section.ASSOCIATION, 4))
 @dataclass(frozen=True, kw_only=True)
 class CramerF(TunedMeasure):
     r"""Cramér's coefficient, generalised through an f-divergence.
 
-    The divergence :math:`\sum r_i c_j f(p_{ij} / (r_i c_j))` from independence,
-    divided by :math:`\sum m^2 f(1 / m)` over the response's margin :math:`m`. It
-    is on the scale of Cramér's V squared.
+    It is on the scale of Cramér's V squared.
 
     Parameters
     ----------
@@ -41,6 +42,13 @@ class CramerF(TunedMeasure):
         That mean, or the monotone function that defines it.
     row_weight : float, default 0.5
         The weight in that mean of the coefficient with ``response="rows"``.
+
+    Notes
+    -----
+    .. math:: \frac{\sum_{ij} r_i c_j f(p_{ij} / (r_i c_j))}{\sum_k m_k^2 f(1 / m_k)}
+
+    where r and c are the margins, and m is that of the response. With `lam`,
+    :math:`f(x) = (x^{\lambda + 1} - x) / \lambda`.
 
     References
     ----------
@@ -74,7 +82,9 @@ class CramerF(TunedMeasure):
             "row_weight", self.row_weight, "between 0 and 1", lambda x: 0 <= x <= 1
         )
         if self.response and (self.mean, self.row_weight) != ("harmonic", 0.5):
-            raise ValueError("mean and row_weight apply only with response=None.")
+            raise ValueError(
+                say("mean and row_weight apply only with `response=None`.")
+            )
 
     def jet(self, tables: Tables) -> Jet:
         numerator = divergence(tables, self.convex)
@@ -108,7 +118,8 @@ class CramerF(TunedMeasure):
         return row_margin_sum(tables, lambda m: m * m * f.value(reciprocal(m)), slopes)
 
     def _mean(self, numerator: Jet, for_rows: Any, for_columns: Any) -> Jet:
-        # Averaging the divisors keeps the named means smooth at independence.
+        # A mean of two ratios with one numerator is that numerator over a mean of the
+        # divisors. In that form it has derivatives at independence, where both are 0.
         weight, rest = self.row_weight, 1 - self.row_weight
         if callable(self.mean):
             divisors = (for_rows, for_columns)

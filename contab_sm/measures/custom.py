@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
+from contab_sm.autodiff.user_functions import FIRST, SECOND, STEPS
 from contab_sm.measures.base import Expansion, Measure
-from contab_sm.measures.differentiation import FIRST, SECOND, STEPS
-from contab_sm.measures.jet import Jet
-from contab_sm.measures.tables import Tables, dot
 
 # A forward difference on six points: an empty cell can only grow.
 _FORWARD = np.array([-137 / 60, 5, -5, 10 / 3, -5 / 4, 1 / 5])
 _FIVE_POINT = np.array([0, 1, -8, 0, 8, -1, 0]) / 12
+# Balances the seven-point rule's truncation error (step^6) against rounding.
 _RELATIVE_STEP = 0.01
 # What a difference of values can owe to rounding, relative to their size.
 _NOISE = 1e-14
@@ -83,8 +84,7 @@ class CustomMeasure(Measure):
                 result.gradient[..., index] = gradient
                 if tables.order == 2:
                     sums[1:, index] = self._prior_derivatives(p, gradient)
-            result.variance = dot(tables.p * result.gradient, result.gradient)
-        result.bias, result.drift, result.interaction = sums
+        result.curvature, result.drift, result.interaction = sums
         return result
 
     def _at(self, cells: FloatArray) -> float:
@@ -99,14 +99,8 @@ class CustomMeasure(Measure):
         return value.item()
 
     def _checked(self, value: FloatArray) -> FloatArray:
-        low, high = self.bounds
-        outside = (value < low - 1e-9) | (value > high + 1e-9)
-        if outside.any():
-            raise ValueError(
-                f"{self.name} returned {value[outside][0]:g}, which is outside its "
-                f"bounds {self.bounds}."
-            )
-        return np.where(np.isfinite(value), np.clip(value, low, high), np.nan)
+        self._refuse_beyond_bounds(value)
+        return np.where(np.isfinite(value), np.clip(value, *self.bounds), np.nan)
 
     def _cell_derivatives(
         self, p: FloatArray, value: float
@@ -119,7 +113,8 @@ class CustomMeasure(Measure):
             gradient[cell] = _difference(values, FIRST) / step[cell]
             rough[cell] = _difference(values, _FIVE_POINT) / step[cell]
             bias += 0.5 * p[cell] * _difference(values, SECOND) / step[cell] ** 2
-        # Two rules disagree at a kink or a jump, as when the function rounds.
+        # The five- and seven-point differences agree on a smooth function. Where they
+        # do not, it has a kink or a jump, as when it rounds, and so has no gradient.
         if (p * (gradient - rough) ** 2).sum() > 1e-4 * (p * gradient**2).sum():
             return np.zeros_like(p), np.nan
         return gradient, bias

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from contab_sm._typing import FloatArray
-from contab_sm.measures.jet import Jet
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.pairs import PairMeasure
-from contab_sm.measures.tables import Tables
+from contab_sm.measures.registry import Listing, Section, register
 
 # A cut between two categories collapses the table to four quadrants, in the order
 # (row low, column low), (low, high), (high, low), (high, high).
@@ -23,18 +24,22 @@ def _from_here_on(x: FloatArray) -> FloatArray:
     return x[::-1].cumsum(0)[::-1]
 
 
+@register("marginal_homogeneity_phi", Listing(Section.ORDERED_SQUARE, 10))
 @dataclass(frozen=True)
 class MarginalHomogeneityPhi(PairMeasure):
     r"""How far apart the two margins of an ordered square table are.
-
-    With cumulative margins :math:`F` and :math:`G`, this is `SymmetryPhi`'s weighted
-    mean over the pairs :math:`(F_i (1 - G_i), (1 - F_i) G_i)`. The order of the
-    categories matters.
 
     Parameters
     ----------
     lam : float, default 1
         The degree of the diversity index, above -1.
+
+    Notes
+    -----
+    .. math:: (a_i, b_i) = (F_i (1 - G_i), (1 - F_i) G_i)
+
+    with the cumulative margins F and G, takes the place of the pairs of cells in the
+    formula of `SymmetryPhi`. So the order of the categories matters.
 
     References
     ----------
@@ -84,8 +89,9 @@ class MarginalHomogeneityPhi(PairMeasure):
 
     def _total(self, terms: Jet, tables: Tables) -> Jet:
         def spread(derivative: FloatArray) -> FloatArray:
-            # Each cell lies in one quadrant of each cut. Taking only that quadrant
-            # keeps the huge slope of an empty one out of the occupied cells.
+            # A cell's derivative is the sum, over the cuts, of that of the quadrant it
+            # lies in. The sums are never formed as differences: an empty quadrant can
+            # have a huge derivative, whose rounding would swamp the other cells'.
             low_low, low_high, high_low, high_high = derivative
             size = len(tables.p)
             cells = np.zeros_like(tables.p)

@@ -6,20 +6,36 @@ import numpy as np
 
 from contab_sm._checks import check_option
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import Measure
-from contab_sm.measures.jet import Jet
-from contab_sm.measures.tables import Tables
+from contab_sm.measures.registry import Listing, Section, register
 
 
+@register(
+    "cohen_kappa",
+    Listing(Section.SQUARE, 1),
+    Listing(Section.ORDERED_SQUARE, 1, '("linear")', {"weights": "linear"}),
+)
 @dataclass(frozen=True)
 class CohenKappa(Measure):
-    """Cohen's kappa: 1 minus the observed disagreement over that expected by chance.
+    r"""Cohen's kappa: 1 minus the observed disagreement over that expected by chance.
 
     Parameters
     ----------
     weights : {None, "linear", "quadratic"}
         How a disagreement grows with the distance between two categories. With
         None, all count alike and the order of the categories does not matter.
+
+    Notes
+    -----
+    .. math:: \kappa = 1 - \frac{\sum_{ij} d_{ij} p_{ij}}{\sum_{ij} d_{ij} r_i c_j}
+
+    where r and c are the margins, and d is the disagreement between two categories.
+
+    References
+    ----------
+    Cohen, "A coefficient of agreement for nominal scales".
 
     Examples
     --------

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from contab_sm._typing import FloatArray
-from contab_sm.measures.differentiation import Elementwise, derivatives, evaluate
-from contab_sm.measures.jet import Jet
+from contab_sm.autodiff.jet import Jet
+from contab_sm.autodiff.user_functions import Elementwise, derivatives, evaluate
 
 
 def check_monotone(h: Elementwise) -> None:

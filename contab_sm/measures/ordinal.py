@@ -6,9 +6,10 @@ import numpy as np
 
 from contab_sm._checks import check_option
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import AssociationMeasure
-from contab_sm.measures.jet import Jet
-from contab_sm.measures.tables import Tables
+from contab_sm.measures.registry import Listing, Section, register
 
 
 def _before(cells: FloatArray, axis: int) -> FloatArray:
@@ -52,11 +53,20 @@ class _OrdinalMeasure(AssociationMeasure):
     ordinal = True
 
 
+@register("goodman_kruskal_gamma", Listing(Section.ORDINAL, 1))
 @dataclass(frozen=True)
 class GoodmanKruskalGamma(_OrdinalMeasure):
-    """Goodman and Kruskal's gamma, ``(C - D) / (C + D)``.
+    r"""Goodman and Kruskal's gamma: concordance among the pairs with no tie.
 
-    C and D are the chances that two observations are concordant and discordant.
+    Notes
+    -----
+    .. math:: \gamma = \frac{C - D}{C + D}
+
+    where C and D are the chances that two observations are concordant and discordant.
+
+    References
+    ----------
+    Goodman and Kruskal, "Measures of association for cross classifications".
 
     Examples
     --------
@@ -72,14 +82,26 @@ class GoodmanKruskalGamma(_OrdinalMeasure):
         return (concordant - discordant) / (concordant + discordant)
 
 
+@register("somers_d", Listing(Section.ORDINAL, 4), Listing(Section.TWO_BY_TWO, 4))
 @dataclass(frozen=True, kw_only=True)
 class SomersD(_OrdinalMeasure):
-    """Somers' D: ``C - D`` among the pairs that differ in the predictor.
+    r"""Somers' D: concordance among the pairs that differ in the predictor.
 
     Parameters
     ----------
     response : {"columns", "rows", None}
         The variable to be predicted. None divides by the mean of both divisors.
+
+    Notes
+    -----
+    .. math:: d = \frac{C - D}{1 - \sum_i r_i^2}
+
+    when the rows, with the margin r, are the predictor. C and D are the chances that
+    two observations are concordant and discordant.
+
+    References
+    ----------
+    Somers, "A new asymmetric measure of association for ordinal variables".
 
     Examples
     --------
@@ -101,9 +123,25 @@ class SomersD(_OrdinalMeasure):
         return _surplus(tables) / _untied(tables, int(self.response == "rows"))
 
 
+@register(
+    "kendall_tau_b",
+    Listing(Section.ORDINAL, 2),
+    Listing(Section.TWO_BY_TWO, 3, " (phi)"),
+)
 @dataclass(frozen=True)
 class KendallTauB(_OrdinalMeasure):
-    """Kendall's tau-b, the geometric mean of the two directions of `SomersD`.
+    r"""Kendall's tau-b, the geometric mean of the two directions of `SomersD`.
+
+    Notes
+    -----
+    .. math:: \tau_b = \frac{C - D}{\sqrt{(1 - \sum_i r_i^2)(1 - \sum_j c_j^2)}}
+
+    where r and c are the margins, and C and D are the chances that two observations are
+    concordant and discordant.
+
+    References
+    ----------
+    Kendall, "The treatment of ties in ranking problems".
 
     Examples
     --------
@@ -118,9 +156,22 @@ class KendallTauB(_OrdinalMeasure):
         return _surplus(tables) / (_untied(tables, 0) * _untied(tables, 1)) ** 0.5
 
 
+@register("stuart_tau_c", Listing(Section.ORDINAL, 3))
 @dataclass(frozen=True)
 class StuartTauC(_OrdinalMeasure):
-    """Stuart's tau-c, ``(C - D) m / (m - 1)``, with m the shorter side of the table.
+    r"""Stuart's tau-c, which can reach 1 on an oblong table.
+
+    Notes
+    -----
+    .. math:: \tau_c = \frac{m}{m - 1} (C - D)
+
+    where m is the shorter side of the table, and C and D are the chances that two
+    observations are concordant and discordant.
+
+    References
+    ----------
+    Stuart, "The estimation and comparison of strengths of association in contingency
+    tables".
 
     Examples
     --------
@@ -146,9 +197,20 @@ class _TwoByTwo(_OrdinalMeasure):
             )
 
 
+@register("yule_q", Listing(Section.TWO_BY_TWO, 1))
 @dataclass(frozen=True)
 class YuleQ(_TwoByTwo, GoodmanKruskalGamma):
-    """Yule's Q for a 2 x 2 table, ``(OR - 1) / (OR + 1)`` with OR the odds ratio.
+    r"""Yule's Q: the odds ratio of a 2 x 2 table on a scale from -1 to 1.
+
+    Notes
+    -----
+    .. math:: Q = \frac{p_{11} p_{22} - p_{12} p_{21}}{p_{11} p_{22} + p_{12} p_{21}}
+
+    which is `GoodmanKruskalGamma` on such a table.
+
+    References
+    ----------
+    Yule, "On the methods of measuring association between two attributes".
 
     Examples
     --------
@@ -160,9 +222,20 @@ class YuleQ(_TwoByTwo, GoodmanKruskalGamma):
     name = "Yule's Q"
 
 
+@register("yule_y", Listing(Section.TWO_BY_TWO, 2))
 @dataclass(frozen=True)
 class YuleY(_TwoByTwo):
-    """Yule's Y for a 2 x 2 table: `YuleQ` with the root of the odds ratio.
+    r"""Yule's Y for a 2 x 2 table: `YuleQ` with the root of the odds ratio.
+
+    Notes
+    -----
+    .. math:: Y = \frac{\sqrt{\theta} - 1}{\sqrt{\theta} + 1}
+
+    where :math:`\theta = p_{11} p_{22} / (p_{12} p_{21})` is the odds ratio.
+
+    References
+    ----------
+    Yule, "On the methods of measuring association between two attributes".
 
     Examples
     --------

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import Measure, Parts
 from contab_sm.measures.convex import Power, check_lam
-from contab_sm.measures.jet import Jet
 from contab_sm.measures.sums import ROUNDING_SQUARED
-from contab_sm.measures.tables import Tables
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class PairMeasure(Measure):
 
     lam: float = 1
 
+    bounds = (0.0, 1.0)
     square = True
 
     def __post_init__(self) -> None:

@@ -8,11 +8,12 @@ import numpy as np
 
 from contab_sm._checks import check_option
 from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import AssociationMeasure, Measure, Parts
 from contab_sm.measures.cramer import CramerF
-from contab_sm.measures.jet import Jet
 from contab_sm.measures.prv import PRV
-from contab_sm.measures.tables import Tables
+from contab_sm.measures.registry import Listing, Section, register
 
 
 class _SpecialCase(AssociationMeasure):
@@ -31,14 +32,25 @@ class _SpecialCase(AssociationMeasure):
         return self._general().parts(tables, value)
 
 
+@register("goodman_kruskal_tau", Listing(Section.PREDICTION, 1, " (prv)"))
 @dataclass(frozen=True, kw_only=True)
 class GoodmanKruskalTau(_SpecialCase):
-    """Goodman and Kruskal's tau, which is `PRV` at ``lam=1``.
+    r"""Goodman and Kruskal's tau, which is `PRV` at ``lam=1``.
 
     Parameters
     ----------
     response : {"columns", "rows"}
         The variable to be predicted.
+
+    Notes
+    -----
+    .. math:: \tau = \frac{\sum_{ij} p_{ij}^2 / r_i - \sum_j c_j^2}{1 - \sum_j c_j^2}
+
+    when the columns, with the margin c, are the response.
+
+    References
+    ----------
+    Goodman and Kruskal, "Measures of association for cross classifications".
 
     Examples
     --------
@@ -55,14 +67,25 @@ class GoodmanKruskalTau(_SpecialCase):
         return PRV(1, response=self.response)
 
 
+@register("uncertainty_coefficient", Listing(Section.PREDICTION, 4))
 @dataclass(frozen=True, kw_only=True)
 class UncertaintyCoefficient(_SpecialCase):
-    """Theil's U: mutual information over entropy, which is `CramerF` at ``lam=0``.
+    r"""Theil's U: mutual information over entropy, which is `CramerF` at ``lam=0``.
 
     Parameters
     ----------
     response : {"columns", "rows", None}
         The variable to be predicted. None divides by the mean of both entropies.
+
+    Notes
+    -----
+    .. math:: U = \frac{H(r) + H(c) - H(p)}{H(c)}
+
+    when the columns, with the margin c, are the response. H is the entropy.
+
+    References
+    ----------
+    Theil, "On the estimation of relationships involving qualitative variables".
 
     Examples
     --------
@@ -79,9 +102,10 @@ class UncertaintyCoefficient(_SpecialCase):
         return CramerF(0, response=self.response)
 
 
+@register("goodman_kruskal_lambda", Listing(Section.PREDICTION, 3))
 @dataclass(frozen=True, kw_only=True)
 class GoodmanKruskalLambda(AssociationMeasure):
-    """Goodman and Kruskal's lambda: the share of wrong guesses that a predictor saves.
+    r"""Goodman and Kruskal's lambda: the share of wrong guesses that a predictor saves.
 
     It rests on the largest cells, so it is not smooth. It has a standard error
     where those are unique, but no estimator or interval that needs more.
@@ -90,6 +114,16 @@ class GoodmanKruskalLambda(AssociationMeasure):
     ----------
     response : {"columns", "rows", None}
         The variable to be predicted. None pools the errors of both directions.
+
+    Notes
+    -----
+    .. math:: \lambda = \frac{\sum_i \max_j p_{ij} - \max_j c_j}{1 - \max_j c_j}
+
+    when the columns, with the margin c, are the response.
+
+    References
+    ----------
+    Goodman and Kruskal, "Measures of association for cross classifications".
 
     Examples
     --------

@@ -7,16 +7,19 @@ import numpy as np
 
 from contab_sm._checks import check_option
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import Parts
-from contab_sm.measures.jet import Jet
+from contab_sm.measures.registry import Listing, Section, register
 from contab_sm.measures.sums import row_margin_sum, share_sum
-from contab_sm.measures.tables import Tables
 from contab_sm.measures.tuned import TunedMeasure
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Reduction(TunedMeasure):
-    """Below `jet`, the rows are the response and each column is a group."""
+    """`jet` turns the table so that the response is on the rows. The other methods
+    therefore take each column for one category of the predictor.
+    """
 
     response: str = "columns"
 
@@ -41,7 +44,8 @@ class _Reduction(TunedMeasure):
         if tables.order == 2:
             weight.drift = tables.support.sum(0)
         jet = 1 - self._mean(within, weight, tables.total()) / overall
-        # Rounding leaves about 1e-16 at independence; larger values need no check.
+        # At exact independence the ratio misses 1 by rounding, and a value of 1e-16
+        # would get a standard error. Only tiny values are worth the costly check.
         if (jet.value < 1e-8).any():
             jet.value[tables.independent()] = 0.0
         return jet
@@ -64,12 +68,10 @@ class _Reduction(TunedMeasure):
         )
 
 
+@register("prv")
 @dataclass(frozen=True)
 class PRV(_Reduction):
     r"""The proportional reduction in the variation of a response.
-
-    :math:`1 - \sum r_i v(\text{row } i) / v(c)`, where the variation of a
-    distribution :math:`q` is :math:`v(q) = -\sum f(q_j)`.
 
     Parameters
     ----------
@@ -83,6 +85,13 @@ class PRV(_Reduction):
         ``f(1) = 0`` and ``f(0+) = 0``.
     response : {"columns", "rows"}
         The variable to be predicted.
+
+    Notes
+    -----
+    .. math:: 1 - \frac{\sum_i r_i \, v(\text{row } i)}{v(c)}
+
+    where r and c are the margins, and the variation of a distribution q is :math:`v(q)
+    = -\sum_j f(q_j)`.
 
     References
     ----------
@@ -105,17 +114,29 @@ class PRV(_Reduction):
         return {"contribution": weight * (1 - left)}
 
 
+@register("geo_prv", Listing(Section.PREDICTION, 2))
 @dataclass(frozen=True)
 class GeoPRV(_Reduction):
     r"""The reduction in variation by geometric mean, which one category can drive.
 
-    :math:`1 - \prod v(\text{row } i)^{r_i} / v(c)`. It is at least `PRV`, and is 1
-    as soon as one category of the predictor determines the response.
+    It is at least `PRV`, and is 1 as soon as one category of the predictor
+    determines the response.
 
     Parameters
     ----------
     lam, theta, f, response
-        As for `PRV`, which also has the reference.
+        As for `PRV`.
+
+    Notes
+    -----
+    .. math:: 1 - \frac{\prod_i v(\text{row } i)^{r_i}}{v(c)}
+
+    with the margins r and c and the variation v of `PRV`.
+
+    References
+    ----------
+    Urasaki, Wada, Nakagawa, Tahata and Tomizawa, "Geometric mean type of proportional
+    reduction in variation measure for two-way contingency tables".
 
     Examples
     --------

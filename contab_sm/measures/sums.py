@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables, dot, reciprocal
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.convex import Convex
-from contab_sm.measures.jet import Jet
-from contab_sm.measures.tables import Tables, dot, reciprocal
 
-# A sum of squared rounding errors stays below this, and no real departure does.
+# A divergence is a sum of squared gaps, so rounding in the gaps (1e-16) leaves it near
+# 1e-32 where it should be 0. Anything under this limit is taken for an exact 0.
 ROUNDING_SQUARED = 1e-27
 
 
@@ -82,7 +83,7 @@ def divergence(tables: Tables, f: Convex) -> Jet:
     per_row, per_column = reciprocal(tables.rows)[:, None], reciprocal(tables.columns)
     first, second = f.slopes(ratio)
     # Arrays are reused from here on, as fresh memory is slow for a large table.
-    # `pull` is how each term answers a relative change in its expected value.
+    # `pull` is each term's derivative in the log of its cell's expected value, r c.
     pull, gradient = terms, first
     pull -= p * first
     row_pull = pull.sum(1, keepdims=True) * per_row

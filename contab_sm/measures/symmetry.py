@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from contab_sm._typing import FloatArray
-from contab_sm.measures.jet import Jet
+from contab_sm.autodiff.cells import Tables, chunks
+from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.pairs import PairMeasure
-from contab_sm.measures.tables import Tables, chunks
+from contab_sm.measures.registry import Listing, Section, register
 
 
 @lru_cache(maxsize=8)
@@ -64,19 +65,26 @@ class _MirrorMeasure(PairMeasure):
         ]
 
 
+@register("symmetry_phi", Listing(Section.SQUARE, 10))
 @dataclass(frozen=True)
 class SymmetryPhi(_MirrorMeasure):
-    r"""How far a square table is from symmetry.
-
-    Each pair :math:`(a, b) = (p_{ij}, p_{ji})` has the imbalance
-    :math:`1 - (f(a / (a + b)) + f(b / (a + b))) / (2 f(1/2))`. The measure is their
-    mean, weighted by :math:`a + b`. The diagonal plays no part.
+    r"""How far a square table is from symmetry. The diagonal plays no part.
 
     Parameters
     ----------
     lam : float, default 1
         The degree of the diversity index, above -1. With 1, the measure is
         Bowker's statistic over the number of observations off the diagonal.
+
+    Notes
+    -----
+    .. math::
+
+        \Phi = \frac{\sum (a + b) \, w(a, b)}{\sum (a + b)}, \quad
+        w(a, b) = 1 - \frac{f(a / (a + b)) + f(b / (a + b))}{2 f(1/2)}
+
+    over the pairs :math:`(a, b) = (p_{ij}, p_{ji})` with :math:`i < j`, where
+    :math:`f(x) = (x^{\lambda + 1} - x) / \lambda`.
 
     References
     ----------
@@ -98,17 +106,22 @@ class SymmetryPhi(_MirrorMeasure):
         return self._weighted_mean(tables, Jet.__mul__)
 
 
+@register("partial_symmetry_phi", Listing(Section.SQUARE, 11))
 @dataclass(frozen=True)
 class PartialSymmetryPhi(_MirrorMeasure):
-    """How far a square table is from having even one symmetric pair of cells.
-
-    The weighted geometric mean of the imbalances whose arithmetic mean is
-    `SymmetryPhi`.
+    r"""How far a square table is from having even one symmetric pair of cells.
 
     Parameters
     ----------
     lam : float, default 1
         The degree of the diversity index, above -1.
+
+    Notes
+    -----
+    .. math:: \Phi = \prod w(a, b)^{(a + b) / \sum (a + b)}
+
+    the weighted geometric mean of the imbalances w whose arithmetic mean is
+    `SymmetryPhi`.
 
     References
     ----------

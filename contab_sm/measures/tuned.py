@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from contab_sm._checks import check_number
+from contab_sm.autodiff.user_functions import Elementwise
 from contab_sm.measures.base import AssociationMeasure
 from contab_sm.measures.convex import (
     Convex,
@@ -12,7 +13,6 @@ from contab_sm.measures.convex import (
     check_lam,
     check_user_function,
 )
-from contab_sm.measures.differentiation import Elementwise
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from contab_sm.counts.labelled import Counts
 from contab_sm.inference.sample import Sample
-from contab_sm.io.counts import Counts
 
 
 def contributions_frame(sample: Sample, counts: Counts) -> pd.DataFrame:

@@ -5,20 +5,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from contab_sm._typing import FloatArray
-from contab_sm.inference.engine import needs_sample_size
+from contab_sm._messages import listed, say
+from contab_sm.counts.labelled import Counts
+from contab_sm.counts.order_notes import order_notes
 from contab_sm.inference.estimators import OptimalPrior
-from contab_sm.inference.hypothesis_tests import (
-    expected_counts,
-    occupied_pairs,
-    occupied_part,
-)
-from contab_sm.inference.intervals import ESTIMATOR_FREE, METHODS, refusal
+from contab_sm.inference.fit import needs_sample_size
+from contab_sm.inference.intervals.methods import METHODS, refusal
 from contab_sm.inference.reliability import doubt
 from contab_sm.inference.sample import Limits, Sample
-from contab_sm.io.categories import listed
-from contab_sm.io.counts import Counts, is_whole
-from contab_sm.io.square import has_known_order, is_unlabelled
 from contab_sm.measures.base import Measure
 from contab_sm.report.escape import label_text
 
@@ -38,22 +32,6 @@ def empty_category_notes(counts: Counts) -> list[str]:
     ]
 
 
-def order_notes(counts: Counts) -> list[str]:
-    """Say so if an order of categories is only that in which they happen to stand."""
-    unsure = [
-        f"the {side} ({_listing(labels)})"
-        for side, labels in (("rows", counts.rows), ("columns", counts.columns))
-        if not has_known_order(labels)
-    ]
-    if not unsure:
-        return []
-    return [
-        f"The order of the categories matters, and was taken as it stands for "
-        f"{' and '.join(unsure)}. Text is often sorted alphabetically: set the order "
-        "with ordered categoricals or order=."
-    ]
-
-
 def _pairing_notes(measure: Measure, counts: Counts) -> list[str]:
     rows, columns = counts.rows.tolist(), counts.columns.tolist()
     by_position = not (measure.square or measure.drops_empty)
@@ -64,8 +42,10 @@ def _pairing_notes(measure: Measure, counts: Counts) -> list[str]:
         ]
     if measure.square and measure.ordinal and _unevenly_spaced(rows):
         return [
-            "The labels are unevenly spaced, but only their positions count. List any "
-            "unused categories between them with order=."
+            say(
+                "The labels are unevenly spaced, but only their positions count. List "
+                "any unused categories between them with `order=`."
+            )
         ]
     return []
 
@@ -79,7 +59,7 @@ def _unevenly_spaced(labels: list) -> bool:
 def undefined_note(sample: Sample, counts: Counts) -> str:
     """Why the estimate is NaN."""
     if not counts.has_nobs and needs_sample_size(sample.measure, sample.estimator):
-        return "A corrected estimate needs the sample size: give it as nobs=."
+        return say("A corrected estimate needs the sample size: give it as `nobs=`.")
     if np.isnan(sample.value) or sample.measure.has_own_correction:
         return sample.measure.undefined_note(sample.counts)
     return f"The {sample.estimator.name} estimator has no value on this table."
@@ -94,7 +74,7 @@ def estimate_notes(sample: Sample, counts: Counts) -> list[str]:
     if np.isnan(sample.estimate):
         return [*notes, undefined_note(sample, counts)]
     if measure.ordinal:
-        notes += order_notes(counts)
+        notes += order_notes({"the rows": counts.rows, "the columns": counts.columns})
     notes += _pairing_notes(measure, counts)
     notes += measure.notes(sample.counts, sample.value)
 
@@ -138,9 +118,9 @@ def _has_empty_cell(sample: Sample) -> bool:
 
 def _remedy(sample: Sample) -> str:
     """A sentence that names the calibrated interval, where that is available."""
-    if refusal("calibrated", sample.measure, sample.counts):
+    if refusal("calibrated", sample.measure, sample):
         return ""
-    return ' Use method="calibrated".'
+    return say(' Use `method="calibrated"`.')
 
 
 def interval_notes(
@@ -150,17 +130,17 @@ def interval_notes(
     if np.isnan(sample.estimate) or not counts.has_nobs:
         return []
     low, high = limits
-    name = METHODS[method]
+    name = METHODS[method].label
     if np.isnan(low):
         if method == "wald":
-            return [f"There is no Wald interval.{_remedy(sample)}"]
-        return [f"The {name} interval has no width on this table.{_remedy(sample)}"]
+            return ["There is no Wald interval." + _remedy(sample)]
+        return [f"The {name} interval has no width on this table." + _remedy(sample)]
     notes = []
     if reason := doubt(sample, method):
         advice = "" if method == "calibrated" else _remedy(sample)
-        notes.append(f"The {name} interval is unreliable: {reason}.{advice}")
+        notes.append(f"The {name} interval is unreliable: {reason}." + advice)
     if (
-        method in ESTIMATOR_FREE
+        METHODS[method].estimator_free
         and sample.measure.drops_empty
         and empty_category_notes(counts)
     ):
@@ -185,7 +165,7 @@ def interval_notes(
     if low == high:
         notes.append(
             "The table lies closer to independence than chance usually leaves it, so "
-            f"the {name} interval shrinks to 0 and says nothing.{_remedy(sample)}"
+            f"the {name} interval shrinks to 0 and says nothing." + _remedy(sample)
         )
     return notes
 
@@ -201,30 +181,6 @@ def pooled_notes(notes: Sequence[Sequence[str]], labels: pd.Index) -> list[str]:
     return [
         note
         if len(found) == len(notes)
-        else f"For {name}{_listing(keys[row] for row in found)}: {note}"
+        else f"For {name}{_listing(keys[row] for row in found)}: " + note
         for note, found in rows.items()
     ]
-
-
-def order_text(labels: pd.Index) -> str:
-    """The order of an axis, for a summary's heading."""
-    if is_unlabelled(labels):
-        return "as in the table"
-    return " < ".join(map(label_text, labels))
-
-
-def sparse_test_notes(counts: FloatArray, model: str | None) -> list[str]:
-    """Point to the Monte Carlo test where Cochran's rule on expected counts fails."""
-    if model == "independence":
-        expected = expected_counts(occupied_part(counts))
-        call = "test_nominal_association"
-        if min(expected.shape) < 2:
-            return []
-    elif model == "symmetry":
-        expected, call = occupied_pairs(counts)[1] / 2, "symmetry"
-    else:
-        return []
-    if not expected.size or (expected.min() >= 1 and (expected < 5).mean() <= 0.2):
-        return []
-    remedy = f' Use {call}(method="monte_carlo") on the table.' * is_whole(counts)
-    return [f"Expected counts are small, so the p-value for {model} is rough.{remedy}"]

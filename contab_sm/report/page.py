@@ -11,6 +11,7 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from contab_sm._messages import for_command
 from contab_sm.report.escape import display_width, for_csv, for_latex, label_text
 
 Cell: TypeAlias = str | int | float
@@ -122,10 +123,15 @@ class Page(Summary):
     def __init__(self, blocks: Sequence[Block], notes: Iterable[str]) -> None:
         super().__init__()
         self.tables = list(blocks)
-        numbered = enumerate(dict.fromkeys(notes), 1)
+        self._notes = list(dict.fromkeys(notes))
+        numbered = enumerate(self._notes, 1)
         lines = [f"[{number}] {label_text(note)}" for number, note in numbered]
         if lines:
             self.extra_txt = "\n".join(["Notes:", *lines])
+
+    def for_command(self) -> "Page":
+        """The same page, with flags in its notes in place of keyword arguments."""
+        return Page(self.tables, map(for_command, self._notes))
 
     def add_extra_txt(self, etext: Iterable[str]) -> None:
         """Add lines below the notes."""

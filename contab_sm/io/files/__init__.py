@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from contab_sm._checks import check_option
-from contab_sm.io.counts import Counts
+from contab_sm.counts.labelled import Counts
+from contab_sm.counts.tally import MISSING_RULES
 from contab_sm.io.files.decoding import detect_format
 from contab_sm.io.files.delimited import open_delimited
 from contab_sm.io.files.excel import open_workbook
@@ -17,7 +18,6 @@ from contab_sm.io.files.options import MissingCodes, Options, refuse_options
 from contab_sm.io.files.parquet import read_parquet
 from contab_sm.io.files.records import as_table, count_lines
 from contab_sm.io.files.table import read_table
-from contab_sm.io.tally import MISSING_RULES
 
 __all__ = ["read_file"]
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from contab_sm._messages import say
+
 _BLOCK_BYTES = 1 << 20
 
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
@@ -51,20 +53,28 @@ def choose_encoding(path: Path, encoding: str | None) -> tuple[str, list[str]]:
         try:
             "".encode(encoding)
         except (LookupError, TypeError):
-            raise ValueError(f"encoding={encoding!r} is no known encoding.") from None
+            raise ValueError(
+                say("`encoding={encoding!r}` is no known encoding.", encoding=encoding)
+            ) from None
     declared = encoding or _evident_encoding(next(_blocks(path)))
     line = _first_undecodable_line(path, declared or "utf-8")
     if line is None:
         return declared or "utf-8", []
     if declared is None and all(map(_looks_western, _blocks(path))):
         return "cp1252", [
-            "The file is not UTF-8, so it was read as Windows-1252. If the labels "
-            "look wrong, name its code page with encoding=."
+            say(
+                "The file is not UTF-8, so it was read as Windows-1252. If the labels "
+                "look wrong, name its code page with `encoding=`."
+            )
         ]
     raise ValueError(
-        f"Line {line} is not valid {declared or 'UTF-8'} text. Save the file as UTF-8, "
-        "or name its code page with encoding= (such as cp1250, cp1251, cp1252, gbk "
-        "or shift_jis)."
+        say(
+            "Line {line} is not valid {} text. Save the file as UTF-8, or name its "
+            "code page with `encoding=` (such as cp1250, cp1251, cp1252, gbk or "
+            "shift_jis).",
+            declared or "UTF-8",
+            line=line,
+        )
     )
 
 

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
+from contab_sm._messages import say
 from contab_sm.io.files.decoding import choose_encoding
 from contab_sm.io.files.lines import HEAD_LINES, Sheet
 
@@ -31,7 +32,9 @@ def open_delimited(
     if sep is not None and (
         not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n'
     ):
-        raise ValueError(f"sep= must be one character, such as ';'; got {sep!r}.")
+        raise ValueError(
+            say("`sep=` must be one character, such as ';'; got {sep!r}.", sep=sep)
+        )
     encoding, notes = choose_encoding(path, encoding)
     with path.open(encoding=encoding) as file:
         head = [file.readline().lstrip("\ufeff"), *islice(file, HEAD_LINES)]
@@ -69,8 +72,14 @@ def _split(lines: Iterable[str], sep: str) -> Iterator[tuple[int, list[str]]]:
             number = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(
-            f"Line {number} cannot be split at {sep!r} ({error}). Look there for a "
-            "stray or unclosed quotation mark, or give the separator with sep=."
+            say(
+                "Line {number} cannot be split at {sep!r} ({error}). Look there for a "
+                "stray or unclosed quotation mark, or give the separator with "
+                "`sep=`.",
+                number=number,
+                sep=sep,
+                error=error,
+            )
         ) from None
 
 

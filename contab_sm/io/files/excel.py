@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from contab_sm._checks import import_extra, warn
+from contab_sm._messages import say
 from contab_sm.io.files.lines import (
     HEAD_LINES,
     Cell,
@@ -91,11 +92,17 @@ def _choose_sheet(sheets: list[Any], sheet: str | int | None) -> tuple[Any, list
     tables = [s for s in sheets if s.sheet_state == "visible" and _holds_a_table(s)]
     if len(tables) != 1:
         raise ValueError(
-            f"The workbook has the sheets {quoted(titles)}. Choose one with sheet=."
+            say(
+                "The workbook has the sheets {}. Choose one with `sheet=`.",
+                quoted(titles),
+            )
         )
     return tables[0], [
-        f"The sheet {tables[0].title!r} was read: it is the only visible one with a "
-        "table. Choose another with sheet=."
+        say(
+            "The sheet {!r} was read: it is the only visible one with a table. Choose "
+            "another with `sheet=`.",
+            tables[0].title,
+        )
     ]
 
 

@@ -6,7 +6,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from contab_sm._checks import warn
-from contab_sm.io.categories import read_order
+from contab_sm._messages import say
+from contab_sm.counts.categories import read_order
 from contab_sm.io.files.lines import Cell, quoted, tidy
 from contab_sm.io.files.numbers import is_number, readings
 
@@ -93,7 +94,7 @@ def kept_as_category_notes(texts: Iterable[str], advice: str) -> list[str]:
     if not kept:
         return []
     what = "was kept as a category" if len(kept) == 1 else "were kept as categories"
-    return [f"{quoted(kept)} {what}. {advice}"]
+    return [say("{} {}. {}", quoted(kept), what, advice)]
 
 
 def _as_numbers(texts: Sequence[str]) -> Sequence[Label] | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from contab_sm._checks import warn
+from contab_sm._messages import say
 from contab_sm.io.files.labels import looks_missing, numeric_values
 from contab_sm.io.files.lines import Cell, Line, filled, is_remark, left_out_notes
 from contab_sm.io.files.numbers import is_number
@@ -165,9 +166,12 @@ def _starts_with_header(body: list[Line], label_column: int, notes: list[str]) -
             and numeric_values(cells[:1]) in ([0], [1], [2])
         ):
             notes.append(
-                f"Line {number} was read as counts, but it runs in sequence like "
-                "labels. Settle it with labels='none', labels='columns' or "
-                "labels='both'."
+                say(
+                    "Line {number} was read as counts, but it runs in sequence like "
+                    "labels. Settle it with `labels='none'`, `labels='columns'` or "
+                    "`labels='both'`.",
+                    number=number,
+                )
             )
             warn(notes[-1])
         return False
@@ -180,8 +184,12 @@ def _starts_with_header(body: list[Line], label_column: int, notes: list[str]) -
         in_doubt and (_ascends(cells) or not all(map(_is_count, cells)))
     )
     notes.append(
-        f"Line {number} was read as {'the column labels' if is_header else 'counts'}. "
-        "Give labels='both' if it holds labels, or labels='rows' if it holds counts."
+        say(
+            "Line {number} was read as {}. Give `labels='both'` if it holds labels, "
+            "or `labels='rows'` if it holds counts.",
+            "the column labels" if is_header else "counts",
+            number=number,
+        )
     )
     if in_doubt:
         warn(notes[-1])
@@ -203,8 +211,11 @@ def _refuse_partial_header(above: list[Line], first: Line) -> None:
     number, cells = above[-1]
     if len(filled(cells)) > 1 and not is_remark(cells[0]):
         raise ValueError(
-            f"Line {number} labels only some of the columns below it. Label each "
-            "one or, if it is a title, give labels='rows' or labels='none'."
+            say(
+                "Line {number} labels only some of the columns below it. Label each "
+                "one or, if it is a title, give `labels='rows'` or `labels='none'`.",
+                number=number,
+            )
         )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from contab_sm.io.categories import listed
+from contab_sm._messages import listed
 
 # A float is a fraction that the file stores as a number, so its notation is in no
 # doubt. Everything else is text.

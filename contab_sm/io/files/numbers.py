@@ -4,6 +4,7 @@ import math
 import re
 from functools import lru_cache
 
+from contab_sm._messages import say
 from contab_sm.io.files.lines import Cell, tidy
 
 DECIMAL_MARKS = (".", ",")
@@ -80,7 +81,11 @@ class DecimalMark:
             )
         if self._given and shown and shown != [self._given]:
             raise ValueError(
-                f"{examples[shown[0]]} is not a number with decimal={self._given!r}."
+                say(
+                    "{} is not a number with `decimal={!r}`.",
+                    examples[shown[0]],
+                    self._given,
+                )
             )
         if self._given or shown:
             return DECIMAL_MARKS.index(self._given or shown[0]), []
@@ -88,11 +93,17 @@ class DecimalMark:
             return 0, []
         if self._sep == ",":
             return 0, [
-                f"{examples[None]} was read with points for decimals and commas for "
-                "thousands, as is usual in comma-separated files. If it is the other "
-                "way round, give decimal=','."
+                say(
+                    "{} was read with points for decimals and commas for thousands, "
+                    "as is usual in comma-separated files. If it is the other way "
+                    "round, give `decimal=','`.",
+                    examples[None],
+                )
             ]
         raise ValueError(
-            f"{examples[None]} is ambiguous: its mark may set off decimals or "
-            "thousands. Give the file's decimal mark, as decimal='.' or decimal=','."
+            say(
+                "{} is ambiguous: its mark may set off decimals or thousands. Give "
+                "the file's decimal mark, as `decimal='.'` or `decimal=','`.",
+                examples[None],
+            )
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from contab_sm._messages import say
 from contab_sm.io.files.labels import numeric_values
 from contab_sm.io.files.lines import tidy
 
@@ -15,7 +16,9 @@ class MissingCodes:
 
     def __init__(self, na_values: Any) -> None:
         if isinstance(na_values, Mapping):
-            raise ValueError("na_values= must be one value or a list, not a dict.")
+            raise ValueError(
+                say("`na_values=` must be one value or a list, not a dict.")
+            )
         if not pd.api.types.is_list_like(na_values):
             na_values = [] if na_values is None else [na_values]
         self.texts = {tidy(str(value)) for value in na_values}
@@ -58,4 +61,6 @@ def refuse_options(what: str, **given: Any) -> None:
     """Refuse options that would have no effect on this kind of file."""
     for name, value in given.items():
         if value is not None:
-            raise ValueError(f"{name}= does not apply to {what}.")
+            raise ValueError(
+                say("`{name}=` does not apply to {what}.", name=name, what=what)
+            )

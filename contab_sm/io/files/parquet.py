@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._checks import import_extra
+from contab_sm._messages import say
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import not_labels
-from contab_sm.io.counts import Counts
+from contab_sm.counts.categories import not_labels
+from contab_sm.counts.labelled import Counts
 from contab_sm.io.files.labels import typed_order
 from contab_sm.io.files.lines import HEAD_LINES, Cell, Line, Sheet, as_cell
 from contab_sm.io.files.numbers import is_number
@@ -141,8 +142,10 @@ def _read_counts(file: Any, options: Options) -> Counts:
         options = replace(options, labels="both" if has_index else "columns")
     elif options.labels in ("rows", "none"):
         raise ValueError(
-            "The columns of a Parquet file always have labels: give labels='both' or "
-            "labels='columns'."
+            say(
+                "The columns of a Parquet file always have labels: give "
+                "`labels='both'` or `labels='columns'`."
+            )
         )
     if not (options.labels or has_index) and all(map(is_number, head[-1].cells)):
         raise records_error(head, "it has no column of labels", certain=False)

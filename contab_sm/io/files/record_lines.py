@@ -6,6 +6,8 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, TypeAlias
 
 from contab_sm._checks import warn
+from contab_sm._messages import plural
+from contab_sm.counts.totals import TOTAL_WORD
 from contab_sm.io.files.labels import looks_missing
 from contab_sm.io.files.lines import (
     HEAD_LINES,
@@ -20,8 +22,7 @@ from contab_sm.io.files.lines import (
 )
 from contab_sm.io.files.numbers import is_number
 from contab_sm.io.files.record_signs import likely_header
-from contab_sm.io.totals import TOTAL_WORD
-from contab_sm.io.variables import choose_variables, plural
+from contab_sm.io.variables import choose_variables
 
 RawLines: TypeAlias = list[tuple[int, Sequence[Cell]]]
 

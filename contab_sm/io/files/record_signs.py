@@ -4,6 +4,7 @@ import re
 import string
 from itertools import pairwise
 
+from contab_sm._messages import say
 from contab_sm.io.files.labels import numeric_values
 from contab_sm.io.files.lines import Cell, Line, filled, quoted
 from contab_sm.io.files.numbers import is_number
@@ -29,20 +30,25 @@ def records_error(lines: list[Line], reason: str, certain: bool = True) -> Value
     names = [cell for cell in likely_header(lines).cells if cell != ""]
     if len(names) == 1:
         return ValueError(
-            f"The file has only one column, starting {quoted(names)}. If its fields "
-            "have an unusual separator, give it with sep=."
+            say(
+                "The file has only one column, starting {}. If its fields have an "
+                "unusual separator, give it with `sep=`.",
+                quoted(names),
+            )
         )
     if len(lines) == 1:
         return ValueError(f"The file has a header ({quoted(names)}) but no data.")
-    message = (
-        f"The file does not look like a table of counts: {reason}. If it holds "
-        "records, name two of its columns with rows= and columns=, and any "
-        f"frequencies with weights=. Its columns are {quoted(names, 30)}."
+    message = say(
+        "The file does not look like a table of counts: {reason}. If it holds "
+        "records, name two of its columns with `rows=` and `columns=`, and any "
+        "frequencies with `weights=`. Its columns are {}.",
+        quoted(names, 30),
+        reason=reason,
     )
     if not certain:
-        message += (
-            " If it does hold counts, say what it has labels for: labels='both', "
-            "'rows', 'columns' or 'none'."
+        message += say(
+            " If it does hold counts, say what it has labels for: "
+            "`labels='both'`, 'rows', 'columns' or 'none'."
         )
     return ValueError(message)
 

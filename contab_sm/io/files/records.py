@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._checks import warn
+from contab_sm._messages import listed, say
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import listed
-from contab_sm.io.counts import Counts, fraction_notes, read_counts
+from contab_sm.counts.labelled import Counts, fraction_notes, read_counts
+from contab_sm.counts.totals import is_total_word
 from contab_sm.io.files.labels import (
     in_natural_order,
     kept_as_category_notes,
@@ -26,10 +27,9 @@ from contab_sm.io.files.record_lines import Piece, RecordLines
 from contab_sm.io.files.record_signs import FREQUENCY
 from contab_sm.io.files.running_tally import RunningTally, labelled
 from contab_sm.io.records import count_cells
-from contab_sm.io.totals import is_total_word
 from contab_sm.io.variables import is_weight
 
-NA_ADVICE = "Only an empty field is missing, unless na_values= lists more."
+NA_ADVICE = say("Only an empty field is missing, unless `na_values=` lists more.")
 
 
 def count_lines(sheet: Sheet, options: Options, keep_order: bool = False) -> Counts:
@@ -94,9 +94,10 @@ def as_table(counts: Counts, options: Options) -> Counts:
 def unused_frequency_notes(names: list[str]) -> list[str]:
     """Warn if one of these columns, none of which is used, is named like counts."""
     for name in filter(FREQUENCY.fullmatch, names):
-        note = (
-            f"Column {name!r} looks like frequencies, but each record was counted "
-            f"once. If it is, give weights={name!r}."
+        note = say(
+            "Column {name!r} looks like frequencies, but each record was counted "
+            "once. If it is, give `weights={name!r}`.",
+            name=name,
         )
         warn(note)
         return [note]

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import Variable, check_size, factorize
+from contab_sm.counts.categories import Variable, check_size, factorize
 
 MAX_LEVELS = 100_000
 

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._checks import warn
+from contab_sm._messages import say
 from contab_sm._typing import FloatArray
-from contab_sm.io.categories import Variable, arrange, lookalike_notes, read_order
-from contab_sm.io.counts import Counts, read_counts
+from contab_sm.counts.categories import Variable, arrange, lookalike_notes, read_order
+from contab_sm.counts.labelled import Counts, read_counts
 from contab_sm.io.files.labels import (
     kept_as_category_notes,
     numeric_values,
@@ -71,9 +72,12 @@ def _within_limit(lines: Iterator[Line]) -> Iterator[Line]:
         cells += len(line.cells)
         if cells > MAX_TABLE_CELLS:
             raise ValueError(
-                f"The file has over {MAX_TABLE_CELLS:,} fields, the limit for a table "
-                "of counts. Records have no such limit: name their columns with rows=, "
-                "columns= and, for frequencies, weights=."
+                say(
+                    "The file has over {MAX_TABLE_CELLS:,} fields, the limit for a "
+                    "table of counts. Records have no such limit: name their columns "
+                    "with `rows=`, `columns=` and, for frequencies, `weights=`.",
+                    MAX_TABLE_CELLS=MAX_TABLE_CELLS,
+                )
             )
         yield line
 
@@ -108,10 +112,10 @@ def _numbered_rows_notes(corner: str, numbered: list[float]) -> list[str]:
     """Numbers under a row of names could also be counts or short records."""
     if not corner and len(numbered) < 4:
         return []
-    note = (
+    note = say(
         "The first column was read as the row labels. If it holds counts, give "
-        "labels='columns'; if the lines are records, name two columns with rows= and "
-        "columns=; if all is well, labels='both' says so."
+        "`labels='columns'`; if the lines are records, name two columns with "
+        "`rows=` and `columns=`; if all is well, `labels='both'` says so."
     )
     if len(numbered) > 3 or (np.diff(numbered) != 1).any():
         warn(note)
@@ -168,8 +172,12 @@ def _not_a_count(layout: Layout, line: Line, position: int) -> ValueError:
     if cell == "":
         return ValueError(f"{where}: the count is missing. If it is zero, write 0.")
     return ValueError(
-        f"{where}: {cell!r} is not a count. If the file holds records, name two of "
-        "its columns with rows= and columns=."
+        say(
+            "{where}: {cell!r} is not a count. If the file holds records, name two of "
+            "its columns with `rows=` and `columns=`.",
+            where=where,
+            cell=cell,
+        )
     )
 
 

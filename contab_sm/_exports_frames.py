@@ -1,0 +1,3 @@
+"""The public names for frames."""
+
+__all__: list[str] = []

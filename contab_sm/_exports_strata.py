@@ -1,0 +1,3 @@
+"""The public names for strata."""
+
+__all__: list[str] = []

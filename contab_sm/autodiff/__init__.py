@@ -1,0 +1,1 @@
+"""Exact derivatives: `Jet`, and the cells that it starts from."""

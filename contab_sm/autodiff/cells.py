@@ -1,0 +1,130 @@
+"""A batch of probability tables, laid out for fast arithmetic."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.autodiff.jet import Constant, Jet
+
+# The temporary arrays of a chunk of this many cells stay in the processor's cache.
+# The size is the fastest that benchmarks/speed.py found.
+_CHUNK_CELLS = 40_000
+
+
+def chunks(count: int, cells: int, limit: int = _CHUNK_CELLS) -> Iterator[slice]:
+    """Split `count` tables of `cells` cells into runs of about `limit` cells."""
+    size = max(1, limit // cells)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def reciprocal(x: FloatArray) -> FloatArray:
+    """``1 / x``, with 0 for an empty margin so that it drops out of every sum."""
+    return 1 / x if x.all() else np.divide(1, x, out=np.zeros_like(x), where=x != 0)
+
+
+def dot(left: FloatArray, right: FloatArray) -> FloatArray:
+    """For each table, the sum over its cells of ``left * right``."""
+    return np.einsum("ijt,ijt->t", left, right)
+
+
+class Tables:
+    """Tables of one shape, with the table axis last.
+
+    Parameters
+    ----------
+    counts
+        Shape (rows, columns, tables).
+    order
+        How many derivatives the jets of these tables carry.
+    drops_empty
+        Whether empty rows and columns count as absent, so that no prior fills them.
+    """
+
+    def __init__(self, counts: FloatArray, order: int, drops_empty: bool) -> None:
+        self.order = order
+        self.drops_empty = drops_empty
+        self.nobs: FloatArray = counts.sum((0, 1))
+        self.p: FloatArray = np.divide(counts, self.nobs, order="C")
+        self.rows: FloatArray = self.p.sum(1)
+        self.columns: FloatArray = self.p.sum(0)
+        self._support: FloatArray | None = None
+        self._occupied = np.sign(self.rows).sum(0), np.sign(self.columns).sum(0)
+
+    @property
+    def support(self) -> FloatArray:
+        """1 for each cell that a prior adds to, and 0 for the rest."""
+        if self._support is None:
+            if self.drops_empty and not (self.rows.all() and self.columns.all()):
+                self._support = np.sign(self.rows)[:, None] * np.sign(self.columns)
+            else:
+                self._support = np.ones_like(self.p)
+        return self._support
+
+    def occupied(self) -> tuple[FloatArray, FloatArray]:
+        """The number of rows, and of columns, that hold an observation."""
+        return self._occupied
+
+    def size(self) -> FloatArray:
+        """The number of cells that a prior adds to."""
+        if self.drops_empty:
+            rows, columns = self.occupied()
+            return rows * columns
+        return np.full_like(self.nobs, self.p.shape[0] * self.p.shape[1])
+
+    def mean_square(self, cells: FloatArray) -> FloatArray:
+        """For each table, the sum of p times the square of `cells`."""
+        return dot(self.p * cells, cells)
+
+    def independent(self) -> BoolArray:
+        """Whether each cell is the product of its margins, rounding aside."""
+        expected = self.rows[:, None] * self.columns
+        return np.asarray((abs(self.p - expected) <= 1e-13 * expected).all((0, 1)))
+
+    def by_response(self, response: str | None, jet_of: Callable[[Tables], Jet]) -> Jet:
+        """Evaluate a function that takes the rows as the response."""
+        if response == "rows":
+            return jet_of(self)
+        return jet_of(self.transposed()).on_cells(self.p, _swap)
+
+    def transposed(self) -> Tables:
+        """The same tables with rows and columns exchanged."""
+        result = copy.copy(self)
+        result.p, result.rows, result.columns = _swap(self.p), self.columns, self.rows
+        result._occupied = self._occupied[::-1]
+        result._support = None if self._support is None else _swap(self._support)
+        return result
+
+    def linear(self, weights: Constant) -> Jet:
+        """The sum of the cells times `weights`."""
+        gradient = np.broadcast_to(weights, self.p.shape)
+        jet = Jet(dot(self.p, gradient), self.order, self.p, gradient)
+        if self.order == 2:
+            jet.drift = dot(self.support, gradient)
+        return jet
+
+    def total(self) -> Jet:
+        """The sum of all cells. Dividing by it frees a measure from the scale."""
+        jet = Jet(np.ones_like(self.nobs), self.order, self.p, np.ones((1, 1, 1)))
+        if self.order == 2:
+            jet.drift = self.size()
+        return jet
+
+    def quadratic(
+        self, times: Callable[[FloatArray], FloatArray], diagonal: Constant = 0.0
+    ) -> Jet:
+        """``p' A p`` for a symmetric A, given by its product and its diagonal."""
+        product = times(self.p)
+        jet = Jet(dot(self.p, product), self.order, self.p, 2 * product)
+        if self.order == 2:
+            jet.bias = (self.p * diagonal).sum((0, 1))
+            jet.drift = dot(self.support, jet.gradient)
+            jet.gradient_drift = 2 * times(self.support)
+        return jet
+
+
+def _swap(cells: FloatArray) -> FloatArray:
+    return cells.swapaxes(0, 1)

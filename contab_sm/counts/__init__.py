@@ -1,0 +1,1 @@
+"""Labelled counts: categories, order, totals, missing values and pairing."""

@@ -1,0 +1,1 @@
+"""The calibrated estimate and interval, which invert simulated tests."""

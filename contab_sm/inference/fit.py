@@ -1,0 +1,94 @@
+"""The one routine that takes counts to estimates, for one table or for millions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import chunks
+from contab_sm.inference.estimators import PLUGIN, Estimator
+from contab_sm.inference.moments import Moments, moments
+from contab_sm.inference.sample import Sample
+from contab_sm.measures.base import Measure
+from contab_sm.sampling.base import Sampling
+from contab_sm.sampling.multinomial import MULTINOMIAL
+
+
+class Fit(NamedTuple):
+    """Arrays over tables. `estimates` and `concentrations` list the estimators."""
+
+    measure: Measure
+    estimators: Sequence[Estimator]
+    counts: FloatArray
+    value: FloatArray
+    std_err: FloatArray
+    estimates: FloatArray
+    concentrations: list[FloatArray | None]
+    sampling: Sampling = MULTINOMIAL
+
+    def sample(self, table: int, which: int = 0) -> Sample:
+        """One of the tables, under one of the estimators."""
+        added = self.concentrations[which]
+        table = range(len(self.value))[table]
+        return Sample(
+            self.measure,
+            self.estimators[which],
+            self.counts[table],
+            float(self.value[table]),
+            float(self.estimates[which, table]),
+            float(self.std_err[table]),
+            None if added is None else float(added[table]),
+            self.sampling.take(slice(table, table + 1)),
+        )
+
+
+def fit(
+    measure: Measure,
+    counts: FloatArray,
+    estimators: Sequence[Estimator],
+    sampling: Sampling = MULTINOMIAL,
+    *,
+    std_err: bool = True,
+) -> Fit:
+    """Run estimators on counts of shape (tables, rows, columns), sharing their work."""
+    count, rows, columns = counts.shape
+    order = max(int(std_err), *(estimator.order for estimator in estimators))
+    result = Fit(
+        measure,
+        estimators,
+        counts,
+        np.empty(count),
+        np.full(count, np.nan),
+        np.empty((len(estimators), count)),
+        [None] * len(estimators),
+        sampling,
+    )
+    with np.errstate(all="ignore"):
+        for part in chunks(count, rows * columns):
+            cells = np.ascontiguousarray(counts[part].transpose(1, 2, 0), dtype=float)
+            at = moments(measure, cells, order, sampling.take(part))
+            result.value[part] = at.value
+            if order:
+                result.std_err[part] = np.sqrt(at.variance)
+            for index in range(len(estimators)):
+                _store(result, index, part, at)
+    return result
+
+
+def _store(result: Fit, index: int, part: slice, at: Moments) -> None:
+    estimator = result.estimators[index]
+    estimates, added = estimator.apply(result.measure, at.tables, at)
+    if needs_sample_size(result.measure, estimator):
+        estimates = np.where(np.isnan(at.tables.nobs), np.nan, estimates)
+    result.estimates[index, part] = estimates
+    if added is not None:
+        known = result.concentrations[index]
+        column = np.empty_like(result.value) if known is None else known
+        column[part] = np.where(np.isnan(at.tables.nobs), np.nan, added)
+        result.concentrations[index] = column
+
+
+def needs_sample_size(measure: Measure, estimator: Estimator) -> bool:
+    """Whether the estimate itself depends on n."""
+    return estimator != PLUGIN or measure.has_own_correction

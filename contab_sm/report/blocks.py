@@ -1,0 +1,118 @@
+"""The blocks that summaries are made of."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from contab_sm.counts.labelled import Counts, is_whole
+from contab_sm.counts.pairing import is_unlabelled
+from contab_sm.inference.estimators import Estimator
+from contab_sm.inference.intervals.methods import METHODS
+from contab_sm.measures.base import Measure
+from contab_sm.report.escape import label_text
+from contab_sm.report.page import Block, Cell
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CATEGORIES = 30, 12, 12
+
+
+def count_text(count: float) -> Cell:
+    """A count, without decimals if it has none."""
+    if np.isnan(count):
+        return "unknown"
+    return int(count) if float(count).is_integer() else float(count)
+
+
+def interval_text(alpha: float, method: str) -> str:
+    """Such as "95% Wald"."""
+    return f"{100 * (1 - alpha):.10g}% {METHODS[method].label}"
+
+
+def estimate_headers(alpha: float) -> list[str]:
+    """The four columns that every estimate has, named as in statsmodels."""
+    return ["estimate", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+
+
+def side_text(counts: Counts, side: str) -> str:
+    """Such as "Severity (columns)"."""
+    names = tuple(name for name in getattr(counts, side).names if name is not None)
+    return f"{label_text(names)} ({side})" if names else side
+
+
+def _is_named(counts: Counts) -> bool:
+    return any(name is not None for name in (*counts.rows.names, *counts.columns.names))
+
+
+def _categories_text(labels: pd.Index, joint: str) -> str:
+    """The categories that were counted. A stray one shows up here, often at an end."""
+    if is_unlabelled(labels):
+        return "as in the table"
+    if len(labels) <= _MOST_CATEGORIES:
+        return joint.join(map(label_text, labels))
+    half = _MOST_CATEGORIES // 2 - 1
+    shown = [*map(label_text, labels[:half]), "...", *map(label_text, labels[-half:])]
+    return f"{joint.join(shown)} ({len(labels):,} categories)"
+
+
+def measure_lines(
+    measure: Measure, estimator: Estimator, counts: Counts
+) -> list[list[Cell]]:
+    """The heading's lines on what is estimated from which table."""
+    rows, columns = counts.values.shape[-2:]
+    sides = " by ".join(side_text(counts, side) for side in ("rows", "columns"))
+    lines: list[list[Cell]] = [
+        ["Table:", f"{rows} x {columns}" + f", {sides}" * _is_named(counts)],
+        ["Scale:", measure.scale],
+    ]
+    if measure.predicted:
+        lines.append(["Predicted:", side_text(counts, measure.predicted)])
+    elif measure.drops_empty:
+        lines.append(["Predicted:", "neither variable in particular"])
+    for side, labels in (("Row", counts.rows), ("Column", counts.columns)):
+        if measure.ordinal:
+            lines.append([f"{side} order:", _categories_text(labels, " < ")])
+        elif not is_unlabelled(labels):
+            lines.append([f"{side}s:", _categories_text(labels, ", ")])
+    sides_text = ([*map(label_text, axis)] for axis in (counts.rows, counts.columns))
+    if reading := measure.reading(*sides_text):
+        lines.append(["Compares:", reading])
+    return [*lines, ["Estimator:", estimator.label]]
+
+
+def frame_block(
+    frame: pd.DataFrame, headers: Sequence[str] = (), title: str = ""
+) -> Block:
+    """A frame, with a column of labels for each level of its index."""
+    index = frame.index
+    names = ["" if name is None else label_text(name) for name in index.names]
+    keys = index if index.nlevels > 1 else ((key,) for key in index)
+    rows = [
+        [*map(label_text, key), *values]
+        for key, values in zip(keys, frame.itertuples(index=False), strict=True)
+    ]
+    return Block(rows, [*names, *(headers or frame.columns)], title, len(names))
+
+
+def counts_block(counts: Counts) -> Block:
+    """The counts with their totals. A large table shows its first corner."""
+    values = np.pad(counts.values, (0, 1))
+    values[:, -1] = values.sum(1)
+    values[-1] = values.sum(0)
+    as_cell = int if is_whole(counts.values) else float
+
+    def shown(labels: pd.Index, most: int) -> list[tuple[int | None, str]]:
+        first = [(at, label_text(x)) for at, x in enumerate(labels[:most])]
+        return [*first, *[(None, "...")] * (len(labels) > most), (-1, "Total")]
+
+    def cell(row: int | None, column: int | None) -> Cell:
+        return "..." if row is None or column is None else as_cell(values[row, column])
+
+    columns = shown(counts.columns, _MOST_COLUMNS)
+    rows: list[list[Cell]] = [
+        [label, *(cell(row, column) for column, _ in columns)]
+        for row, label in shown(counts.rows, _MOST_ROWS)
+    ]
+    title = "Counts" if counts.has_nobs else "Proportions"
+    if _is_named(counts):
+        title += f": {side_text(counts, 'rows')} by {side_text(counts, 'columns')}"
+    return Block(rows, ["", *(label for _, label in columns)], title)

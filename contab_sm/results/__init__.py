@@ -1,0 +1,1 @@
+"""What the calls return. Here the arithmetic meets the labels."""

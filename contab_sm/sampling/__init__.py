@@ -1,0 +1,1 @@
+"""How counts vary from sample to sample. No other folder knows that."""

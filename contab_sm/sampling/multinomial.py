@@ -1,0 +1,49 @@
+"""Simple random sampling: independent observations, each counted once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.measures.base import Expansion, Measure
+from contab_sm.sampling.base import Sampling
+
+
+@dataclass(frozen=True, eq=False)
+class Multinomial(Sampling):
+    """The covariance of the proportions is ``(diag(p) - p p') / n``.
+
+    A measure ignores the scale of its table, so the terms in ``p p'`` vanish from
+    its variance and its bias. `proportions` marks the tables whose n is unknown.
+    """
+
+    proportions: BoolArray | None = None
+
+    def take(self, tables: slice) -> Multinomial:
+        if self.proportions is None:
+            return self
+        return Multinomial(self.proportions[tables])
+
+    def size(self, totals: FloatArray) -> FloatArray:
+        if self.proportions is None:
+            return totals
+        return np.where(self.proportions, np.nan, totals)
+
+    def variance(self, measure: Measure, tables: Tables, at: Expansion) -> FloatArray:
+        return tables.mean_square(at.gradient) / tables.nobs
+
+    def bias(self, measure: Measure, tables: Tables, at: Expansion) -> FloatArray:
+        return at.curvature / tables.nobs
+
+    def why_not_redrawn(self, counts: FloatArray) -> str | None:
+        if (counts % 1).any():
+            return "it needs whole counts, and these have fractions"
+        if counts.sum() >= 2.0**63:
+            return "it cannot take this many"
+        return None
+
+
+MULTINOMIAL = Multinomial()

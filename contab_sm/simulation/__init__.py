@@ -1,0 +1,1 @@
+"""Simulation studies: running them, their workers, and what they find."""

@@ -1,0 +1,104 @@
+"""The arithmetic of a simulation study: sums over replicates, and their summary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from contab_sm._typing import FloatArray
+from contab_sm.inference.estimators import Estimator
+from contab_sm.inference.fit import Fit, fit
+from contab_sm.inference.intervals.methods import METHODS, interval
+from contab_sm.inference.intervals.wald import wald
+from contab_sm.measures.base import Measure
+
+# An estimate counts as out of range only if rounding cannot explain it.
+_RANGE_TOLERANCE = 1e-12
+_ESTIMATOR_SUMS = 8
+
+
+@dataclass(frozen=True)
+class Study:
+    """What is measured on each replicate."""
+
+    measure: Measure
+    truth: float
+    estimators: Sequence[Estimator]
+    intervals: Sequence[str] = ()
+    alpha: float = 0.05
+
+    def sums(self, draws: np.ndarray, rng: np.random.Generator) -> FloatArray:
+        """Sums over replicates, with a column for each estimator. They add up."""
+        fitted = fit(self.measure, draws, self.estimators, std_err=bool(self.intervals))
+        estimates = fitted.estimates
+        defined = ~np.isnan(estimates)
+        error = np.where(defined, estimates - self.truth, 0.0)
+        squared = error**2
+        baseline = np.where(defined, (fitted.value - self.truth) ** 2, 0.0)
+        low, high = self.measure.bounds
+        outside = (estimates < low - _RANGE_TOLERANCE) | (
+            estimates > high + _RANGE_TOLERANCE
+        )
+        terms = [defined, outside, error, squared, squared**2]
+        terms += [baseline, baseline**2, baseline * squared]
+        for method in self.intervals:
+            lower, upper = self._limits(fitted, method, rng)
+            exists = ~np.isnan(lower)
+            width = np.where(exists, upper - lower, 0.0)
+            covers = (lower <= self.truth) & (self.truth <= upper)
+            terms += [covers, exists, width, width**2]
+        return np.array([term.sum(1) for term in terms], dtype=float)
+
+    def _limits(self, fitted: Fit, method: str, rng: np.random.Generator) -> FloatArray:
+        if method == "wald":
+            return wald(self.measure, fitted.estimates, fitted.std_err, self.alpha)
+        distinct = 1 if METHODS[method].estimator_free else len(self.estimators)
+        limits = [
+            [
+                interval(fitted.sample(table, which), self.alpha, method, None, rng)
+                for table in range(len(fitted.value))
+            ]
+            for which in range(distinct)
+        ]
+        by_side = np.array(limits).transpose(2, 0, 1)
+        return np.broadcast_to(by_side, (2, *fitted.estimates.shape))
+
+    def summarise(self, sums: FloatArray, replications: int) -> dict[str, np.ndarray]:
+        """The figures and their Monte Carlo errors, one for each estimator."""
+        defined, outside = sums[:2]
+        undefined = replications - defined
+        with np.errstate(all="ignore"):
+            bias, mse, fourth, base, base_fourth, joint = sums[2:8] / defined
+            efficiency = base / mse
+            # The delta method for a ratio of two means over the same replicates.
+            spread = base_fourth - 2 * efficiency * joint + efficiency**2 * fourth
+            figures = {
+                "mean": self.truth + bias,
+                "bias": bias,
+                "mse": mse,
+                "efficiency": efficiency,
+                "out_of_range": outside.astype(int),
+                "undefined": undefined.astype(int),
+                "bias_mcse": _error(mse - bias**2, defined),
+                "mse_mcse": _error(fourth - mse**2, defined),
+                "efficiency_mcse": _error(spread, defined) / mse,
+                "out_of_range_mcse": np.sqrt(outside * (1 - outside / replications)),
+                "undefined_mcse": np.sqrt(undefined * defined / replications),
+            }
+            by_method = sums[_ESTIMATOR_SUMS:].reshape(-1, 4, len(self.estimators))
+            for method, own in zip(self.intervals, by_method, strict=True):
+                covers, exists, widths, squares = own
+                coverage, width = covers / replications, widths / exists
+                figures |= {
+                    f"coverage_{method}": coverage,
+                    f"width_{method}": width,
+                    f"coverage_{method}_mcse": np.sqrt(
+                        coverage * (1 - coverage) / replications
+                    ),
+                    f"width_{method}_mcse": _error(squares / exists - width**2, exists),
+                }
+        return figures
+
+
+def _error(variance: FloatArray, count: FloatArray) -> FloatArray:
+    return np.sqrt(np.maximum(variance, 0.0) / (count - 1))

@@ -1,0 +1,7 @@
+"""The table's methods that fit models."""
+
+from contab_sm.counts.labelled import Counts
+
+
+class ModelMethods:
+    _counts: Counts

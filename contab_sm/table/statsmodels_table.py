@@ -1,0 +1,65 @@
+"""What the table inherits from statsmodels' ``Table``, made safe for empty cells."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.stats.contingency_tables import Table
+
+from contab_sm._checks import warn
+from contab_sm._messages import say
+from contab_sm.counts.labelled import Counts
+from contab_sm.counts.pairing import is_unlabelled
+
+
+class StatsmodelsTable(Table):
+    """statsmodels fills zeros with 0.5, so its formulas never meet one. Ours do."""
+
+    def __init__(self, counts: Counts) -> None:
+        self._counts = counts
+        super().__init__(counts.values, shift_zeros=False)
+        if not (is_unlabelled(counts.rows) and is_unlabelled(counts.columns)):
+            self.table_orig = counts.frame()
+
+    def _inherited(self, name: str) -> Any:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return getattr(super(), name)
+
+    def _residuals(self, name: str) -> Any:
+        self._lacks_nobs("Residuals are those of a single observation")
+        residuals = self._inherited(name)
+        # A cell that cannot differ from its fitted value has the residual 0.
+        if isinstance(residuals, pd.DataFrame):
+            return residuals.where(np.isfinite(residuals), 0.0)
+        return np.where(np.isfinite(residuals), residuals, 0.0)
+
+    def _lacks_nobs(self, consequence: str) -> bool:
+        if not self._counts.has_nobs:
+            warn(
+                say(
+                    "{consequence}: the table holds proportions. Give `nobs=`.",
+                    consequence=consequence,
+                )
+            )
+        return not self._counts.has_nobs
+
+    @cached_property
+    def resid_pearson(self) -> Any:
+        """Pearson residuals under independence; 0 in an empty row or column."""
+        return self._residuals("resid_pearson")
+
+    @cached_property
+    def standardized_resids(self) -> Any:
+        """Pearson residuals scaled to variance 1; 0 in an empty row or column."""
+        return self._residuals("standardized_resids")
+
+    @cached_property
+    def local_log_oddsratios(self) -> Any:
+        """Log odds ratios of adjacent cells; infinite or NaN beside an empty one."""
+        return self._inherited("local_log_oddsratios")
+
+    @cached_property
+    def cumulative_log_oddsratios(self) -> Any:
+        """Log odds ratios of the table collapsed to 2 x 2 at each cell."""
+        return self._inherited("cumulative_log_oddsratios")

@@ -1,0 +1,317 @@
+"""The table that users start from."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.iolib.summary import Summary
+
+from contab_sm._typing import Seed
+from contab_sm.counts.labelled import Counts, is_whole, read_counts, with_zeros_shifted
+from contab_sm.counts.pairing import align_square, is_unlabelled, shares_categories
+from contab_sm.inference.estimators import EstimatorLike
+from contab_sm.io.files import read_file
+from contab_sm.io.r import counts_from_r, counts_to_r
+from contab_sm.io.records import count_records
+from contab_sm.measures.base import Measure
+from contab_sm.report.blocks import counts_block
+from contab_sm.report.notes import empty_category_notes
+from contab_sm.report.page import Page
+from contab_sm.report.plots import plot_mosaic
+from contab_sm.results.single import MeasureResult, estimate_quietly, warn_if_undefined
+from contab_sm.table.agreement import AgreementMethods
+from contab_sm.table.association import AssociationMethods
+from contab_sm.table.asymmetry import AsymmetryMethods
+from contab_sm.table.hypotheses import HypothesisMethods
+from contab_sm.table.models import ModelMethods
+from contab_sm.table.ordinal import OrdinalMethods
+from contab_sm.table.overview import overview
+from contab_sm.table.prediction import PredictionMethods
+from contab_sm.table.two_by_two import TwoByTwoMethods
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ContingencyTable(
+    AssociationMethods,
+    PredictionMethods,
+    OrdinalMethods,
+    TwoByTwoMethods,
+    AgreementMethods,
+    AsymmetryMethods,
+    ModelMethods,
+    HypothesisMethods,
+):
+    """A two-way table of counts, with effect sizes and their intervals.
+
+    It is a statsmodels ``Table``, so residuals, fitted values and odds ratios work
+    as they do there.
+
+    Parameters
+    ----------
+    table : DataFrame or array_like
+        The counts, which are copied. A labelled row or column of totals is left out.
+    shift_zeros : bool, default False
+        Replace each zero by 0.5, which statsmodels does by default.
+    nobs : float, optional
+        The sample size of a table of proportions or percentages.
+
+    Examples
+    --------
+    >>> import contab_sm as cs
+    >>> table = cs.ContingencyTable(cs.datasets.load("alcohol"))
+    >>> table.nobs, round(table.cramer_f(response="rows").estimate, 3)
+    (3613.0, 0.015)
+    """
+
+    def __init__(
+        self, table: Any, shift_zeros: bool = False, *, nobs: float | None = None
+    ) -> None:
+        if not isinstance(shift_zeros, bool | np.bool_):
+            raise ValueError(
+                f"shift_zeros must be True or False; got {shift_zeros!r}. Every other "
+                "option is given by name."
+            )
+        counts = table if isinstance(table, Counts) else read_counts(table, nobs)
+        if shift_zeros:
+            counts = with_zeros_shifted(counts)
+        # Results share these cells and compute from them later.
+        counts = replace(counts, values=np.asarray(counts.values, dtype=float))
+        counts.values.flags.writeable = False
+        super().__init__(counts)
+
+    @classmethod
+    def from_data(
+        cls,
+        data: Any,
+        shift_zeros: bool = False,
+        *,
+        rows: Hashable | None = None,
+        columns: Hashable | None = None,
+        weights: Hashable | None = None,
+        missing: str = "drop",
+        order: Sequence[Any] | Mapping[Any, Sequence[Any]] | None = None,
+    ) -> ContingencyTable:
+        """Count records, one observation a row.
+
+        Parameters
+        ----------
+        data : DataFrame or array_like
+            From pandas, Polars, PyArrow, DuckDB, Dask or PySpark. The counting runs
+            in that engine.
+        shift_zeros : bool, default False
+        rows, columns : str, optional
+            The two variables; by default the first two columns.
+        weights : str, optional
+            A column of frequencies.
+        missing : {"drop", "category", "raise"}
+            What to do with a record that lacks a value.
+        order : list, or dict of lists by variable, optional
+            The categories in their order.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import contab_sm as cs
+        >>> records = pd.DataFrame({"x": list("aabbb"), "y": list("uvvvu")})
+        >>> cs.ContingencyTable.from_data(records).counts.to_numpy().tolist()
+        [[1, 1], [1, 2]]
+        """
+        counts = count_records(
+            data,
+            rows=rows,
+            columns=columns,
+            weights=weights,
+            missing=missing,
+            order=order,
+        )
+        return cls(counts, shift_zeros)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        rows: str | None = None,
+        columns: str | None = None,
+        weights: str | None = None,
+        missing: str = "drop",
+        order: Sequence[Any] | Mapping[Any, Sequence[Any]] | None = None,
+        nobs: float | None = None,
+        na_values: Any = None,
+        encoding: str | None = None,
+        sep: str | None = None,
+        decimal: str | None = None,
+        sheet: str | int | None = None,
+        labels: str | None = None,
+    ) -> ContingencyTable:
+        """Read a CSV, TSV, xlsx or Parquet file.
+
+        It holds a table of counts, or records if `rows` and `columns` are named.
+
+        Parameters
+        ----------
+        path : str or path
+        rows, columns, weights, missing, order
+            As for `from_data`. In a dict for `order`, ``"rows"`` and ``"columns"``
+            can stand for the variables' names.
+        nobs : float, optional
+            The sample size of a table of proportions.
+        na_values : list of str, optional
+            What counts as missing, besides an empty field.
+        encoding, sep, decimal : str, optional
+            Detected, unless the file is ambiguous.
+        sheet : str or int, optional
+            The worksheet of an xlsx file: its name, or its position from 0.
+        labels : {"both", "rows", "columns", "none"}, optional
+            What a table of counts has labels for, where numbers leave it in doubt.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import contab_sm as cs
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "vision.csv")
+        ...     cs.datasets.load("vision").to_csv(path)
+        ...     cs.ContingencyTable.from_file(path).nobs
+        7477.0
+        """
+        counts = read_file(
+            path,
+            rows=rows,
+            columns=columns,
+            weights=weights,
+            missing=missing,
+            order=order,
+            nobs=nobs,
+            na_values=na_values,
+            encoding=encoding,
+            sep=sep,
+            decimal=decimal,
+            sheet=sheet,
+            labels=labels,
+        )
+        return cls(counts)
+
+    @classmethod
+    def from_r(cls, obj: Any, *, nobs: float | None = None) -> ContingencyTable:
+        """Copy an R ``table``, ``xtabs`` or matrix, with its dimnames. Needs rpy2.
+
+        `nobs` is the sample size behind a ``prop.table``.
+
+        Examples
+        --------
+        >>> from rpy2 import robjects
+        >>> cars = robjects.r("xtabs(~ am + cyl, mtcars)")
+        >>> ContingencyTable.from_r(cars).nobs
+        32.0
+        """
+        return cls(counts_from_r(obj, nobs))
+
+    def to_r(self) -> Any:
+        """The counts as an R ``table`` with named dimnames. Needs rpy2.
+
+        Examples
+        --------
+        >>> list(ContingencyTable([[12, 5, 3], [4, 9, 7]]).to_r().dim)
+        [2, 3]
+        """
+        return counts_to_r(self._counts)
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """A labelled copy of the counts that are analysed."""
+        exact = is_whole(self.table) and self.table.max() < 2.0**63
+        return self._counts.frame().astype(np.int64 if exact else float)
+
+    @property
+    def nobs(self) -> float:
+        """The total of the counts; NaN for proportions."""
+        return float(self.table.sum()) if self._counts.has_nobs else np.nan
+
+    @property
+    def notes(self) -> list[str]:
+        """What was done to the input, also to pair its rows with its columns."""
+        counts = self._counts
+        # In an oblong table, a few shared labels are more likely a coincidence.
+        least = 0.25 if len(counts.rows) == len(counts.columns) else 0.5
+        paired = not is_unlabelled(counts.rows) and shares_categories(counts, least)
+        done = align_square(counts).notes if paired else counts.notes
+        return [*done, *empty_category_notes(counts)]
+
+    def estimate(
+        self, measure: Measure, estimator: EstimatorLike = "plugin"
+    ) -> MeasureResult:
+        """Estimate any measure. The table's other methods are short for this.
+
+        Parameters
+        ----------
+        measure : Measure
+        estimator : str, Dirichlet or BiasCorrected, default "plugin"
+            ``"bias_corrected"`` removes the bias of order 1/n, and
+            ``"logit_corrected"`` does so within the range. ``"bayes"`` adds to each
+            cell the amount that minimises the MSE. ``"uniform"``, ``"jeffreys"``,
+            ``"perks"`` and ``"fienberg_holland"`` are other Dirichlet priors.
+
+        Returns
+        -------
+        MeasureResult
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[20, 9, 4], [3, 25, 11], [1, 2, 17]])
+        >>> result = table.estimate(cs.GeoPRV(), "bayes")
+        >>> round(result.estimate, 6), round(result.concentration, 6)
+        (0.262631, 0.751612)
+        """
+        result = estimate_quietly(measure, self._counts, estimator)
+        warn_if_undefined(result)
+        return result
+
+    def summary(
+        self, alpha: float = 0.05, method: str = "wald", *, rng: Seed = None
+    ) -> Summary:
+        """The counts, the tests, and every measure that applies, on one page.
+
+        Parameters
+        ----------
+        alpha, method, rng
+            As for `MeasureResult.conf_int`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> page = cs.ContingencyTable(cs.datasets.load("vision")).summary()
+        >>> "cohen_kappa" in page.as_text()
+        True
+        """
+        return overview(self._counts, alpha, method, rng)
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw a mosaic shaded by residuals, on `ax` if given, and return the axes.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> ax = cs.ContingencyTable(cs.datasets.load("cannabis")).plot()
+        """
+        residuals = np.asarray(self.resid_pearson) if self._counts.has_nobs else None
+        return plot_mosaic(self.counts, residuals, ax)
+
+    def _page(self) -> Page:
+        return Page([counts_block(self._counts)], self.notes)
+
+    def __repr__(self) -> str:
+        return self._page().as_text()
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return self._page().as_html()

@@ -12,10 +12,17 @@ from contab_sm.inference.estimators import BiasCorrected, Dirichlet
 from contab_sm.inference.hypothesis_tests import HypothesisTest
 from contab_sm.measures.base import Measure
 from contab_sm.measures.chi_square import ContingencyCoefficient, CramerV, TschuprowT
+from contab_sm.measures.correlation import PearsonR, SpearmanRho
 from contab_sm.measures.cramer import CramerF
 from contab_sm.measures.custom import CustomMeasure
 from contab_sm.measures.homogeneity import MarginalHomogeneityPhi
-from contab_sm.measures.kappa import CohenKappa
+from contab_sm.measures.kappa import (
+    BrennanPrediger,
+    CohenKappa,
+    GwetAC,
+    KrippendorffAlpha,
+    ScottPi,
+)
 from contab_sm.measures.ordinal import (
     GoodmanKruskalGamma,
     KendallTauB,
@@ -24,6 +31,7 @@ from contab_sm.measures.ordinal import (
     YuleQ,
     YuleY,
 )
+from contab_sm.measures.polychoric import Polychoric
 from contab_sm.measures.prediction import (
     GoodmanKruskalLambda,
     GoodmanKruskalTau,
@@ -48,6 +56,7 @@ __all__ = [
     "PRV",
     "BatchResult",
     "BiasCorrected",
+    "BrennanPrediger",
     "CohenKappa",
     "Comparison",
     "ContingencyCoefficient",
@@ -61,15 +70,21 @@ __all__ = [
     "GoodmanKruskalGamma",
     "GoodmanKruskalLambda",
     "GoodmanKruskalTau",
+    "GwetAC",
     "HypothesisTest",
     "KendallTauB",
+    "KrippendorffAlpha",
     "MarginalHomogeneityPhi",
     "Measure",
     "MeasureResult",
     "MeasureResults",
     "PartialSymmetryPhi",
+    "PearsonR",
+    "Polychoric",
+    "ScottPi",
     "SimulationResults",
     "SomersD",
+    "SpearmanRho",
     "StuartTauC",
     "SymmetryPhi",
     "TschuprowT",

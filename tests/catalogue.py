@@ -62,7 +62,11 @@ def fits(measure, shape):
 SMOOTH += [
     measure
     for measure in registered()
-    if measure not in SMOOTH and fits(measure, (3, 3)) and not measure.why_not_smooth
+    if measure not in SMOOTH
+    and fits(measure, (3, 3))
+    and not measure.why_not_smooth
+    # Estimates that depend on n, or a range that depends on the table's size.
+    and not isinstance(measure, cs.KrippendorffAlpha | cs.GwetAC | cs.BrennanPrediger)
 ]
 TWO_BY_TWO = [measure for measure in registered() if not fits(measure, (3, 3))]
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +15,11 @@ from contab_sm._checks import warn
 from contab_sm._typing import FloatArray
 from contab_sm.autodiff.cells import Tables, chunks
 from contab_sm.autodiff.jet import Constant, Jet
-from contab_sm.counts.population import population_cells
+from contab_sm.counts.population import categories_of, population_counts
+from contab_sm.counts.population import without_pandas as without_pandas
+
+#: The labels of a table's rows or columns, or a range if they have none.
+Categories: TypeAlias = tuple[Hashable, ...] | range
 
 # Rounding errors: in our own formulas, and at most in a user's.
 _END_TOLERANCE = 1e-13
@@ -86,6 +91,11 @@ class Measure(ABC):
     drops_empty = False
     #: Why the measure has no second derivatives, if it has none.
     why_not_smooth: str | None = None
+    #: The rows and columns that `for_categories` has fitted the measure to. Equality
+    #: ignores them, so a cache or a batch of tables must be keyed by these too.
+    placement: tuple[Categories, Categories] | None = None
+    #: The sides on which the positions 1, 2, 3 stand in for scores.
+    scored_by_position: tuple[str, ...] = ()
 
     @abstractmethod
     def jet(self, tables: Tables) -> Jet:
@@ -93,17 +103,32 @@ class Measure(ABC):
 
     def __call__(self, probabilities: Any) -> float:
         """The population value for a table of probabilities, on any scale."""
-        table = self.probability_array(probabilities)
-        value = float(self.values(table[..., None])[0])
+        measure, table = self.on_population(probabilities)
+        value = float(measure.values(table[..., None])[0])
         if np.isnan(value):
-            warn(self.undefined_note(table))
+            warn(measure.undefined_note(table))
         return value
 
     def probability_array(self, probabilities: Any) -> FloatArray:
         """Check a table of probabilities, and scale it to sum to 1."""
-        table = population_cells(probabilities, self.square, self.ordinal)
-        self.check_shape(table)
-        return table / table.sum()
+        return self.on_population(probabilities)[1]
+
+    def on_population(self, probabilities: Any) -> tuple[Measure, FloatArray]:
+        """The measure fitted to a table of probabilities, and that table's cells."""
+        table = population_counts(probabilities, self.square, self.ordinal)
+        measure = self.for_categories(*map(categories_of, (table.rows, table.columns)))
+        measure.check_shape(table.values)
+        return measure, table.values / table.values.sum()
+
+    def for_categories(self, rows: Categories, columns: Categories) -> Measure:
+        """An equal measure, whose weights or scores are in the order of this table."""
+        return self
+
+    def _placed(self, rows: Categories, columns: Categories) -> Any:
+        """A copy with this `placement`, and with nothing cached."""
+        measure = dataclasses.replace(self)  # type: ignore[type-var]
+        object.__setattr__(measure, "placement", (rows, columns))
+        return measure
 
     def check_shape(self, counts: FloatArray) -> None:
         """Refuse a table, or a stack of them, that the measure does not apply to."""
@@ -174,8 +199,18 @@ class Measure(ABC):
 
     @property
     def has_own_correction(self) -> bool:
-        """Whether `adjusted` does anything, which rules out other estimators."""
+        """Whether `adjusted` does anything, so that the plug-in estimate needs n."""
         return False
+
+    @property
+    def takes_any_estimator(self) -> bool:
+        """Whether another estimator may take the place of the measure's correction."""
+        return not self.has_own_correction
+
+    @property
+    def ordered_sides(self) -> tuple[str, ...]:
+        """Those of "rows" and "columns" whose order matters."""
+        return ("rows", "columns") if self.ordinal else ()
 
     @property
     def symmetric(self) -> bool:

@@ -111,7 +111,7 @@ class CramerV(_Normalised):
         return phi_squared / (np.minimum(rows, columns) - 1)
 
 
-@register("tschuprow_t", Listing(Section.ASSOCIATION, 2))
+@register("tschuprow_t")
 @dataclass(frozen=True)
 class TschuprowT(_Normalised):
     r"""Tschuprow's T, which differs from Cramér's V only on oblong tables.
@@ -147,7 +147,7 @@ class TschuprowT(_Normalised):
         return phi_squared / np.sqrt((rows - 1) * (columns - 1))
 
 
-@register("contingency_coefficient", Listing(Section.ASSOCIATION, 3))
+@register("contingency_coefficient")
 @dataclass(frozen=True)
 class ContingencyCoefficient(_ChiSquareMeasure):
     r"""Pearson's contingency coefficient.

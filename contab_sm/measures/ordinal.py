@@ -82,7 +82,7 @@ class GoodmanKruskalGamma(_OrdinalMeasure):
         return (concordant - discordant) / (concordant + discordant)
 
 
-@register("somers_d", Listing(Section.ORDINAL, 4), Listing(Section.TWO_BY_TWO, 4))
+@register("somers_d", Listing(Section.ORDINAL, 4))
 @dataclass(frozen=True, kw_only=True)
 class SomersD(_OrdinalMeasure):
     r"""Somers' D: concordance among the pairs that differ in the predictor.
@@ -156,7 +156,7 @@ class KendallTauB(_OrdinalMeasure):
         return _surplus(tables) / (_untied(tables, 0) * _untied(tables, 1)) ** 0.5
 
 
-@register("stuart_tau_c", Listing(Section.ORDINAL, 3))
+@register("stuart_tau_c")
 @dataclass(frozen=True)
 class StuartTauC(_OrdinalMeasure):
     r"""Stuart's tau-c, which can reach 1 on an oblong table.
@@ -222,7 +222,7 @@ class YuleQ(_TwoByTwo, GoodmanKruskalGamma):
     name = "Yule's Q"
 
 
-@register("yule_y", Listing(Section.TWO_BY_TWO, 2))
+@register("yule_y")
 @dataclass(frozen=True)
 class YuleY(_TwoByTwo):
     r"""Yule's Y for a 2 x 2 table: `YuleQ` with the root of the odds ratio.

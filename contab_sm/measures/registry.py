@@ -18,6 +18,12 @@ class Section(Enum):
     TWO_BY_TWO = auto()
     ORDINAL = auto()
     SQUARE = auto()
+    ORDERED_AGREEMENT = auto()
+    #: Raters mostly agree, and yet kappa is low.
+    LOW_KAPPA = auto()
+    ASYMMETRY = auto()
+    #: With one pair of mirror cells, these would repeat the section above.
+    SEVERAL_PAIRS = auto()
     ORDERED_SQUARE = auto()
 
 

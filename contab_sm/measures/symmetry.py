@@ -65,7 +65,7 @@ class _MirrorMeasure(PairMeasure):
         ]
 
 
-@register("symmetry_phi", Listing(Section.SQUARE, 10))
+@register("symmetry_phi", Listing(Section.ASYMMETRY))
 @dataclass(frozen=True)
 class SymmetryPhi(_MirrorMeasure):
     r"""How far a square table is from symmetry. The diagonal plays no part.
@@ -106,7 +106,7 @@ class SymmetryPhi(_MirrorMeasure):
         return self._weighted_mean(tables, Jet.__mul__)
 
 
-@register("partial_symmetry_phi", Listing(Section.SQUARE, 11))
+@register("partial_symmetry_phi", Listing(Section.SEVERAL_PAIRS))
 @dataclass(frozen=True)
 class PartialSymmetryPhi(_MirrorMeasure):
     r"""How far a square table is from having even one symmetric pair of cells.

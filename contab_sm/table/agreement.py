@@ -1,5 +1,7 @@
 """The table's methods that measure how well two raters agree."""
 
+from typing import Any
+
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures import kappa
 from contab_sm.results.single import MeasureResult
@@ -8,7 +10,11 @@ from contab_sm.table.base import MeasureMethods
 
 class AgreementMethods(MeasureMethods):
     def cohen_kappa(
-        self, weights: str | None = None, *, estimator: EstimatorLike = "plugin"
+        self,
+        weights: Any = None,
+        *,
+        scores: Any = None,
+        estimator: EstimatorLike = "plugin",
     ) -> MeasureResult:
         """Cohen's kappa; see `CohenKappa`.
 
@@ -19,4 +25,76 @@ class AgreementMethods(MeasureMethods):
         >>> round(table.cohen_kappa().estimate, 4)
         0.5
         """
-        return self.estimate(kappa.CohenKappa(weights), estimator)
+        return self.estimate(kappa.CohenKappa(weights, scores=scores), estimator)
+
+    def scott_pi(
+        self,
+        weights: Any = None,
+        *,
+        scores: Any = None,
+        estimator: EstimatorLike = "plugin",
+    ) -> MeasureResult:
+        """Scott's pi; see `ScottPi`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[22, 5, 1], [4, 17, 6], [0, 3, 12]])
+        >>> round(table.scott_pi("quadratic").estimate, 4)
+        0.7416
+        """
+        return self.estimate(kappa.ScottPi(weights, scores=scores), estimator)
+
+    def gwet_ac(
+        self,
+        weights: Any = None,
+        *,
+        scores: Any = None,
+        estimator: EstimatorLike = "plugin",
+    ) -> MeasureResult:
+        """Gwet's AC1, or with weights AC2; see `GwetAC`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[118, 5], [2, 0]])
+        >>> round(table.gwet_ac().estimate, 4)
+        0.9408
+        """
+        return self.estimate(kappa.GwetAC(weights, scores=scores), estimator)
+
+    def brennan_prediger(
+        self,
+        weights: Any = None,
+        *,
+        scores: Any = None,
+        estimator: EstimatorLike = "plugin",
+    ) -> MeasureResult:
+        """Brennan and Prediger's coefficient; see `BrennanPrediger`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[118, 5], [2, 0]])
+        >>> round(table.brennan_prediger().estimate, 4)
+        0.888
+        """
+        return self.estimate(kappa.BrennanPrediger(weights, scores=scores), estimator)
+
+    def krippendorff_alpha(
+        self,
+        weights: Any = None,
+        *,
+        scores: Any = None,
+        estimator: EstimatorLike = "plugin",
+    ) -> MeasureResult:
+        """Krippendorff's alpha for two raters; see `KrippendorffAlpha`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[22, 5, 1], [4, 17, 6], [0, 3, 12]])
+        >>> round(table.krippendorff_alpha("quadratic").estimate, 4)
+        0.7435
+        """
+        return self.estimate(kappa.KrippendorffAlpha(weights, scores=scores), estimator)

@@ -11,7 +11,9 @@ from contab_sm.counts.pairing import (
     has_known_order,
     is_unlabelled,
 )
+from contab_sm.measures.agreement import RawAgreement
 from contab_sm.measures.base import Measure
+from contab_sm.measures.kappa import CohenKappa
 from contab_sm.measures.registry import Section, listed_in
 from contab_sm.report import blocks
 
@@ -27,9 +29,7 @@ def sections_for(
     }
     axes = (counts.rows, counts.columns)
     if all(len(axis) == 2 for axis in axes):
-        sections["Direction, in the order shown, -1 to 1"] = listed_in(
-            Section.TWO_BY_TWO
-        )
+        sections["Direction, in the order shown"] = listed_in(Section.TWO_BY_TWO)
     elif all(len(axis) == 2 or _is_ordered(axis) for axis in axes):
         sections["Ordinal, in the order shown, -1 to 1"] = listed_in(Section.ORDINAL)
     else:
@@ -41,14 +41,27 @@ def sections_for(
             )
         )
     if square:
-        ordered = listed_in(Section.ORDERED_SQUARE) if _has_joint_order(counts) else {}
-        sections["Agreement and asymmetry"] = {**listed_in(Section.SQUARE), **ordered}
+        sections |= _square_sections(square, _has_joint_order(counts))
         if not all(isinstance(label, str) for label in square.rows):
             remarks.append(
                 "Agreement, symmetry and homogeneity mean something only if rows and "
                 "columns are the same categories, as with two raters or two times."
             )
     return sections
+
+
+def _square_sections(square: Counts, ordered: bool) -> dict[str, dict[str, Measure]]:
+    agreement = {"raw agreement": RawAgreement(), **listed_in(Section.SQUARE)}
+    asymmetry = listed_in(Section.ASYMMETRY)
+    if len(square.rows) > 2:
+        asymmetry |= listed_in(Section.SEVERAL_PAIRS)
+    if ordered:
+        agreement |= listed_in(Section.ORDERED_AGREEMENT)
+        asymmetry |= listed_in(Section.ORDERED_SQUARE)
+    kappa = CohenKappa()
+    if kappa.is_puzzling(square.values, kappa.values(square.values[..., None])[0]):
+        agreement |= listed_in(Section.LOW_KAPPA)
+    return {"Agreement, up to 1": agreement, "Asymmetry, 0 to 1": asymmetry}
 
 
 def _is_ordered(labels: pd.Index) -> bool:

@@ -86,7 +86,9 @@ def test_scale(measure, counts, factor):
 @pytest.mark.parametrize("measure", [m for m in SMOOTH if not m.square], ids=label)
 @given(SQUARE, ESTIMATOR)
 def test_empty_rows_and_columns_change_nothing(measure, counts, estimator):
-    padded = np.insert(np.insert(counts, 1, 0, axis=0), 0, 0, axis=1)
+    # An empty row between two others would move them apart, if positions are scores.
+    row = 0 if measure.scored_by_position else 1
+    padded = np.insert(np.insert(counts, row, 0, axis=0), 0, 0, axis=1)
     assert_same(
         figures(measure, padded, estimator), figures(measure, counts, estimator)
     )

@@ -1,3 +1,5 @@
 """The public names for strata."""
 
-__all__: list[str] = []
+from contab_sm.measures.risks import OddsRatio, RiskDifference, RiskRatio
+
+__all__ = ["OddsRatio", "RiskDifference", "RiskRatio"]

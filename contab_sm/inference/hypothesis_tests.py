@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -11,35 +12,59 @@ from contab_sm._typing import FloatArray
 from contab_sm.autodiff.cells import chunks
 
 # SciPy's sampler holds a factorial for each observation.
-_MOST_OBSERVATIONS = 10_000_000
+MOST_REDRAWN = 10_000_000
 
 
 @dataclass(frozen=True)
 class HypothesisTest:
-    """A chi-square test.
+    """The outcome of a test.
 
     Attributes
     ----------
     name : str
-        The null model and the method.
+        The null hypothesis and the method.
     statistic, pvalue : float
-    df : int
-        Degrees of freedom, which leave out empty rows, columns and pairs.
+    df : int or float
+        Degrees of freedom, which leave out empty rows, columns and pairs. Those of
+        a design-adjusted test are fractions.
+    df_denom : float or None
+        The denominator's degrees of freedom, for an F test.
+    distribution : {"chi2", "F", "z", "t", "exact", "simulated"}
+        What the statistic is compared with.
     """
 
     name: str
     statistic: float
-    df: int
+    df: int | Any
     pvalue: float
+    df_denom: float | None = None
+    distribution: str = "chi2"
+
+    def __post_init__(self) -> None:
+        if self.df_denom is not None:
+            object.__setattr__(self, "distribution", "F")
 
     def __str__(self) -> str:
+        if self.distribution == "exact":
+            return f"{self.name}: p = {self.pvalue:.4g}"
+        symbol = self.distribution
+        found = f"{symbol} =" if symbol in ("F", "z", "t") else "statistic"
+        df = " and ".join(degrees_of_freedom(self))
         return (
-            f"{self.name}: statistic {self.statistic:.4f} on {self.df} df, "
+            f"{self.name}: {found} {self.statistic:.4f}{df and f' on {df} df'}, "
             f"p = {self.pvalue:.4g}"
         )
 
 
-def _chi_square(name: str, statistic: float, df: int) -> HypothesisTest:
+def degrees_of_freedom(test: HypothesisTest) -> list[str]:
+    """Those that the p-value depends on, as text."""
+    if test.distribution in ("z", "exact", "simulated"):
+        return []
+    return [f"{round(df, 2):.12g}" for df in (test.df, test.df_denom) if df is not None]
+
+
+def chi_square_test(name: str, statistic: float, df: int) -> HypothesisTest:
+    """Refer a statistic to the chi-square distribution. With no `df`, p is 1."""
     pvalue = special.chdtrc(df, statistic) if df else 1.0
     return HypothesisTest(name, float(statistic) if df else 0.0, int(df), float(pvalue))
 
@@ -63,7 +88,48 @@ def independence(counts: FloatArray) -> HypothesisTest:
     counts = occupied_part(counts)
     statistic = _pearson(counts.ravel(), expected_counts(counts).ravel())
     df = (counts.shape[0] - 1) * (counts.shape[1] - 1)
-    return _chi_square("Independence (Pearson)", float(statistic), df)
+    return chi_square_test("Independence (Pearson)", float(statistic), df)
+
+
+def deviance(observed: FloatArray, expected: FloatArray) -> float:
+    """The likelihood-ratio statistic of a fit with the observed total."""
+    return max(2 * float(special.kl_div(observed, expected).sum()), 0.0)
+
+
+def likelihood_ratio(counts: FloatArray) -> HypothesisTest:
+    """The G test of independence."""
+    counts = occupied_part(counts)
+    statistic = deviance(counts, expected_counts(counts))
+    df = (counts.shape[0] - 1) * (counts.shape[1] - 1)
+    return chi_square_test("Independence (likelihood ratio)", statistic, df)
+
+
+def standardized(scores: FloatArray, margin: FloatArray) -> FloatArray:
+    """Scores with mean 0 and variance 1 over a margin; zeros if they do not vary."""
+    # Subtracting a score first is exact, so scores near 1e9 lose no digits.
+    scores = np.where(margin > 0, scores - scores[margin.argmax()], 0.0)
+    if not scores.any():
+        return scores
+    scores = scores / abs(scores).max()
+    scores = scores - np.average(scores, weights=margin)
+    return scores / np.sqrt(np.average(scores**2, weights=margin))
+
+
+def score_correlation(
+    counts: FloatArray, row_scores: FloatArray, col_scores: FloatArray
+) -> float:
+    """The correlation between the scores of the observations' rows and columns."""
+    rows = standardized(row_scores, counts.sum(1))
+    columns = standardized(col_scores, counts.sum(0))
+    return float(rows @ counts @ columns / counts.sum())
+
+
+def trend(counts: FloatArray, scores: FloatArray) -> HypothesisTest:
+    """Cochran and Armitage's test on two occupied rows, with scores for the columns."""
+    correlation = score_correlation(counts, np.arange(float(len(counts))), scores)
+    varies = counts.any(1).sum() > 1 and np.ptp(scores[counts.any(0)]) > 0
+    statistic = counts.sum() * correlation**2
+    return chi_square_test("Trend (Cochran-Armitage)", statistic, int(varies))
 
 
 def occupied_pairs(counts: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -79,7 +145,9 @@ def _bowker(above: np.ndarray, totals: FloatArray) -> FloatArray:
 def symmetry(counts: FloatArray) -> HypothesisTest:
     """Bowker's test, with a degree of freedom for each occupied pair."""
     above, totals = occupied_pairs(counts)
-    return _chi_square("Symmetry (Bowker)", float(_bowker(above, totals)), len(totals))
+    return chi_square_test(
+        "Symmetry (Bowker)", float(_bowker(above, totals)), len(totals)
+    )
 
 
 def homogeneity(counts: FloatArray) -> HypothesisTest:
@@ -95,7 +163,7 @@ def homogeneity(counts: FloatArray) -> HypothesisTest:
     shift = (moves - moves.T).sum(1)[free]
     statistic = shift @ np.linalg.solve(covariance, shift) if free.any() else 0.0
     name = "Marginal homogeneity (Stuart-Maxwell)"
-    return _chi_square(name, float(statistic), int(free.sum()))
+    return chi_square_test(name, float(statistic), int(free.sum()))
 
 
 def bhapkar(counts: FloatArray) -> HypothesisTest:
@@ -103,16 +171,16 @@ def bhapkar(counts: FloatArray) -> HypothesisTest:
     score = homogeneity(counts)
     unexplained = 1 - score.statistic / counts.sum()
     statistic = score.statistic / unexplained if unexplained > 1e-12 else np.nan
-    return _chi_square("Marginal homogeneity (Bhapkar)", statistic, score.df)
+    return chi_square_test("Marginal homogeneity (Bhapkar)", statistic, score.df)
 
 
 def monte_carlo_independence(
     counts: FloatArray, n_resamples: int, rng: np.random.Generator
 ) -> HypothesisTest:
     """Pearson's statistic among the tables with the same margins."""
-    if counts.sum() > _MOST_OBSERVATIONS:
+    if counts.sum() > MOST_REDRAWN:
         raise ValueError(
-            f"The Monte Carlo test takes at most {_MOST_OBSERVATIONS:,} observations. "
+            f"The Monte Carlo test takes at most {MOST_REDRAWN:,} observations. "
             'Use method="asymptotic".'
         )
     counts = occupied_part(counts)

@@ -4,23 +4,37 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
 from contab_sm._checks import check_count, check_option, warn
 from contab_sm._messages import say
-from contab_sm._typing import FloatArray, Seed
-from contab_sm.counts.labelled import is_whole
+from contab_sm._typing import Seed
+from contab_sm.counts.labelled import Counts, is_whole
 from contab_sm.counts.pairing import align_square
 from contab_sm.inference import hypothesis_tests
+from contab_sm.inference.exact.tests import ALTERNATIVES, fisher, mcnemar
 from contab_sm.inference.hypothesis_tests import HypothesisTest
+from contab_sm.inference.null_models import null_test
+from contab_sm.results.cells import cell_tests
+from contab_sm.results.sampled import require_observations, sampling_of
+from contab_sm.table.scores import Scores, scores_for
 from contab_sm.table.statsmodels_table import StatsmodelsTable
+
+INDEPENDENCE_METHODS = ("asymptotic", "likelihood_ratio", "exact", "monte_carlo")
+SYMMETRY_METHODS = ("bowker", "exact", "monte_carlo")
+HOMOGENEITY_METHODS = ("stuart_maxwell", "bhapkar")
 
 
 class HypothesisMethods(StatsmodelsTable):
     def test_ordinal_association(
-        self, row_scores: ArrayLike | None = None, col_scores: ArrayLike | None = None
+        self, row_scores: Scores = None, col_scores: Scores = None
     ) -> Any:
-        """statsmodels' linear-by-linear test; the scores default to 0, 1, 2, ...
+        """statsmodels' linear-by-linear test.
+
+        Parameters
+        ----------
+        row_scores, col_scores : dict or array_like, optional
+            By label or by position. They default to 0, 1, 2, ...
 
         Examples
         --------
@@ -29,26 +43,83 @@ class HypothesisMethods(StatsmodelsTable):
         >>> print(round(table.test_ordinal_association().pvalue, 4))
         0.018
         """
-        scores = [
-            None if given is None else np.asarray(given, dtype=float)
-            for given in (row_scores, col_scores)
-        ]
+        require_observations(self._counts, "The linear-by-linear test")
+        rows = scores_for(self._counts, "rows", row_scores, "row_scores", first=0)
+        columns = scores_for(self._counts, "columns", col_scores, "col_scores", first=0)
+        # statsmodels subtracts sums of squares, which cancel for scores far from 0.
+        # The deviation and the p-value do not depend on the origin, so move it.
+        row_totals, column_totals = self.table.sum(1), self.table.sum(0)
         with np.errstate(divide="ignore", invalid="ignore"):
-            result = super().test_ordinal_association(*scores)
+            result = super().test_ordinal_association(
+                rows - rows[row_totals.argmax()],
+                columns - columns[column_totals.argmax()],
+            )
+        result.statistic = rows @ self.table @ columns
+        result.null_mean = (
+            (rows @ row_totals) * (columns @ column_totals) / self.table.sum()
+        )
         if self._lacks_nobs("There is no test"):
             result.null_sd = result.zscore = result.pvalue = np.nan
         return result
 
-    def test_nominal_association(
-        self, method: str = "asymptotic", *, n_resamples: int = 9_999, rng: Seed = None
-    ) -> HypothesisTest:
-        """Pearson's test of independence, with no continuity correction.
+    def test_trend(self, scores: Scores = None) -> HypothesisTest:
+        r"""Cochran and Armitage's test for a trend in proportions.
+
+        The table has two rows or two columns, and the other side is ordered.
 
         Parameters
         ----------
-        method : {"asymptotic", "monte_carlo"}
-            ``"monte_carlo"`` suits sparse tables: it draws from the exact
-            distribution given both margins.
+        scores : dict or array_like, optional
+            For the ordered side, by label or by position. They default to 1, 2, 3, ...
+
+        Notes
+        -----
+        .. math:: X^2 = n r^2
+
+        on 1 degree of freedom, where r is the correlation between the scores and the
+        binary variable. It is the statistic of R's ``prop.trend.test``.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> print(cs.ContingencyTable([[12, 5, 3], [4, 9, 7]]).test_trend())
+        Trend (Cochran-Armitage): statistic 5.7371 on 1 df, p = 0.01661
+        """
+        require_observations(self._counts, "The Cochran-Armitage test")
+        shape = self.table.shape
+        if 2 not in shape:
+            shape = hypothesis_tests.occupied_part(self.table).shape
+        if min(shape) > 2:
+            raise ValueError(
+                "The trend test needs two rows or two columns; got "
+                f"{shape[0]} x {shape[1]}. The linear-by-linear test of ordinal "
+                "association takes any shape."
+            )
+        by_columns = shape[0] == 2 or shape[1] > 2
+        side = "columns" if by_columns else "rows"
+        values = scores_for(self._counts, side, scores, "scores")
+        counts = self.table if by_columns else self.table.T
+        return self._if_counted(hypothesis_tests.trend(counts, values))
+
+    def test_nominal_association(
+        self,
+        method: str = "asymptotic",
+        *,
+        alternative: str = "two-sided",
+        n_resamples: int = 9_999,
+        rng: Seed = None,
+    ) -> HypothesisTest:
+        """A test of independence; by default Pearson's, with no continuity correction.
+
+        Parameters
+        ----------
+        method : {"asymptotic", "likelihood_ratio", "exact", "monte_carlo"}
+            ``"exact"`` is Fisher's test, for any shape. Its statistic is the table's
+            probability given both margins. It refuses a table that would take over
+            30 million steps. ``"monte_carlo"`` draws Pearson's statistic from its
+            exact distribution given both margins.
+        alternative : {"two-sided", "less", "greater"}
+            For the exact test on a 2 x 2 table: how the odds ratio differs from 1.
         n_resamples : int, default 9999
         rng : int or numpy.random.Generator, optional
 
@@ -58,12 +129,59 @@ class HypothesisMethods(StatsmodelsTable):
         >>> table = cs.ContingencyTable([[12, 5, 3], [4, 9, 7]])
         >>> print(table.test_nominal_association())
         Independence (Pearson): statistic 6.7429 on 2 df, p = 0.03434
+        >>> print(table.test_nominal_association("exact"))
+        Independence (Fisher's exact): p = 0.04338
         """
-        check_option("method", method, ("asymptotic", "monte_carlo"))
+        check_option("method", method, INDEPENDENCE_METHODS)
+        check_option("alternative", alternative, ALTERNATIVES)
+        if method == "exact":
+            self._require_whole_counts("Fisher's exact test")
+            return fisher(self.table, alternative)
+        if alternative != "two-sided":
+            raise ValueError(
+                say("Only the exact test can be one-sided: leave `alternative=` out.")
+            )
         if method == "monte_carlo":
             options = self._monte_carlo_options(n_resamples, rng)
             return hypothesis_tests.monte_carlo_independence(self.table, *options)
-        return self._if_counted(hypothesis_tests.independence(self.table))
+        if method == "likelihood_ratio":
+            require_observations(self._counts, "The likelihood-ratio test")
+            return self._if_counted(hypothesis_tests.likelihood_ratio(self.table))
+        return self._default_test("independence", self._counts)
+
+    def test_cells(self, adjust: str | None = "holm") -> pd.DataFrame:
+        r"""Which cells depart from independence, allowing for their number.
+
+        Parameters
+        ----------
+        adjust : str or None, default "holm"
+            ``"holm"``, ``"bonferroni"``, ``"fdr_bh"`` or another method of
+            statsmodels' ``multipletests``. None adjusts nothing.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by (row, column), with ``observed``, ``expected``, ``residual``,
+            ``pvalue`` and ``pvalue_adjusted``. A cell of an empty row or column has
+            no p-value, and does not count as a test.
+
+        Notes
+        -----
+        .. math:: z_{ij} = \frac{n_{ij} - e_{ij}}{\sqrt{e_{ij} (1 - r_i) (1 - c_j)}}
+
+        is the adjusted residual, for the expected count e and the margins' shares r
+        and c. It is compared with the normal distribution.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> cells = cs.ContingencyTable([[12, 5, 3], [4, 9, 7]]).test_cells()
+        >>> cells.loc[(0, 0)].round(4).tolist()
+        [12.0, 8.0, 2.582, 0.0098, 0.0589]
+        """
+        require_observations(self._counts, "The test of each cell")
+        self._lacks_nobs("There is no test")
+        return cell_tests(self._counts, adjust)
 
     def symmetry(
         self, method: str = "bowker", *, n_resamples: int = 9_999, rng: Seed = None
@@ -72,7 +190,8 @@ class HypothesisMethods(StatsmodelsTable):
 
         Parameters
         ----------
-        method : {"bowker", "monte_carlo"}
+        method : {"bowker", "exact", "monte_carlo"}
+            ``"exact"`` is McNemar's binomial test, for a 2 x 2 table.
             ``"monte_carlo"`` suits sparse tables: it draws Bowker's statistic from
             its exact distribution given the total of each pair.
         n_resamples : int, default 9999
@@ -85,11 +204,15 @@ class HypothesisMethods(StatsmodelsTable):
         Symmetry (Bowker): statistic 19.1066 on 6 df, p = 0.003987
         """
         method = str(method).lower()
-        check_option("method", method, ("bowker", "monte_carlo"))
+        check_option("method", method, SYMMETRY_METHODS)
+        square = align_square(self._counts)
+        if method == "exact":
+            self._require_whole_counts("The exact McNemar test")
+            return mcnemar(square.values)
         if method == "monte_carlo":
             options = self._monte_carlo_options(n_resamples, rng)
-            return hypothesis_tests.monte_carlo_symmetry(self._square(), *options)
-        return self._if_counted(hypothesis_tests.symmetry(self._square()))
+            return hypothesis_tests.monte_carlo_symmetry(square.values, *options)
+        return self._default_test("symmetry", square)
 
     def homogeneity(self, method: str = "stuart_maxwell") -> HypothesisTest:
         """A test that both margins are equal, with categories paired by label.
@@ -106,35 +229,37 @@ class HypothesisMethods(StatsmodelsTable):
         10.083333
         """
         method = str(method).lower()
-        check_option("method", method, ("stuart_maxwell", "bhapkar"))
+        check_option("method", method, HOMOGENEITY_METHODS)
+        square = align_square(self._counts)
         if method == "stuart_maxwell":
-            return self._if_counted(hypothesis_tests.homogeneity(self._square()))
-        test = hypothesis_tests.bhapkar(self._square())
+            return self._default_test("homogeneity", square)
+        require_observations(square, "Bhapkar's test")
+        test = hypothesis_tests.bhapkar(square.values)
         if np.isnan(test.statistic):
             warn(
-                say(
-                    "Bhapkar's test is undefined: every observation moves alike, so "
-                    'its variance is 0. Use `method="stuart_maxwell"`.'
-                )
+                "Bhapkar's test is undefined: every observation moves alike, so its "
+                'variance is 0. Use method="stuart_maxwell".'
             )
         return self._if_counted(test)
 
-    def _square(self) -> FloatArray:
-        return align_square(self._counts).values
+    def _default_test(self, model: str, counts: Counts) -> HypothesisTest:
+        return self._if_counted(null_test(model, counts.values, sampling_of(counts)))
 
     def _if_counted(self, test: HypothesisTest) -> HypothesisTest:
         if self._lacks_nobs("There is no test"):
             return replace(test, statistic=np.nan, pvalue=np.nan)
         return test
 
+    def _require_whole_counts(self, test: str) -> None:
+        require_observations(self._counts, test)
+        if not is_whole(self.table):
+            raise ValueError(
+                f"{test} rearranges the observations, so it needs whole counts, and "
+                "these have fractions."
+            )
+
     def _monte_carlo_options(
         self, n_resamples: int, rng: Seed
     ) -> tuple[int, np.random.Generator]:
-        if not is_whole(self.table):
-            raise ValueError(
-                say(
-                    '`method="monte_carlo"` redraws the observations, so it needs '
-                    "whole counts, and these have fractions."
-                )
-            )
+        self._require_whole_counts("The Monte Carlo test")
         return check_count("n_resamples", n_resamples), np.random.default_rng(rng)

@@ -1,12 +1,54 @@
 """The table's methods that measure the effect in a 2 x 2 table."""
 
 from contab_sm.inference.estimators import EstimatorLike
-from contab_sm.measures import ordinal
+from contab_sm.measures import ordinal, risks
 from contab_sm.results.single import MeasureResult
 from contab_sm.table.base import MeasureMethods
 
 
 class TwoByTwoMethods(MeasureMethods):
+    def odds_ratio(self, *, estimator: EstimatorLike = "plugin") -> MeasureResult:
+        """The odds of the first column, in the first row over the second.
+
+        See `OddsRatio`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[30, 10], [10, 30]])
+        >>> round(table.odds_ratio().estimate, 4)
+        9.0
+        """
+        return self.estimate(risks.OddsRatio(), estimator)
+
+    def risk_ratio(self, *, estimator: EstimatorLike = "plugin") -> MeasureResult:
+        """The first column's share, in the first row over the second.
+
+        See `RiskRatio`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[30, 10], [10, 30]])
+        >>> round(table.risk_ratio().estimate, 4)
+        3.0
+        """
+        return self.estimate(risks.RiskRatio(), estimator)
+
+    def risk_difference(self, *, estimator: EstimatorLike = "plugin") -> MeasureResult:
+        """The first column's share, in the first row less the second.
+
+        See `RiskDifference`.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> table = cs.ContingencyTable([[30, 10], [10, 30]])
+        >>> round(table.risk_difference().estimate, 4)
+        0.5
+        """
+        return self.estimate(risks.RiskDifference(), estimator)
+
     def yule_q(self, *, estimator: EstimatorLike = "plugin") -> MeasureResult:
         """Yule's Q; see `YuleQ`.
 

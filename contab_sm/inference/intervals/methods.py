@@ -12,6 +12,12 @@ from contab_sm._typing import Seed
 from contab_sm.inference.calibrated.inversion import calibrated
 from contab_sm.inference.intervals.noncentral import noncentral, why_not_noncentral
 from contab_sm.inference.intervals.resampling import bootstrap, posterior
+from contab_sm.inference.intervals.two_by_two import (
+    exact,
+    score,
+    why_not_exact,
+    why_not_score,
+)
 from contab_sm.inference.intervals.wald import wald
 from contab_sm.inference.sample import NO_LIMITS, Limits, Sample
 from contab_sm.measures.base import Measure
@@ -67,6 +73,8 @@ METHODS = {
     "noncentral": Method(
         "noncentral chi-square", noncentral, why_not_noncentral, estimator_free=True
     ),
+    "score": Method("score", score, why_not_score, estimator_free=True),
+    "exact": Method("exact", exact, why_not_exact, estimator_free=True),
 }
 
 

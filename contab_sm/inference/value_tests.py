@@ -1,0 +1,100 @@
+"""Tests that a measure has a given value inside its range."""
+
+import numpy as np
+from scipy import special
+
+from contab_sm.autodiff.cells import chunks
+from contab_sm.inference.hypothesis_tests import HypothesisTest, deviance
+from contab_sm.inference.intervals.two_by_two import miettinen_nurminen, score_statistic
+from contab_sm.inference.restricted_fit import restricted_fit
+from contab_sm.inference.sample import Sample
+from contab_sm.measures.base import Measure
+from contab_sm.measures.custom import CustomMeasure
+from contab_sm.measures.risks import RiskComparison
+
+_SMALL_COUNT = 5
+_DRAWS = 3_999
+_TIE = 1e-12
+
+
+def is_signed(measure: Measure) -> bool:
+    """Whether the measure has a value of no effect, and can lie on either side."""
+    low, high = measure.bounds
+    return low < measure.no_effect < high and not isinstance(measure, CustomMeasure)
+
+
+def value_test(sample: Sample, value: float) -> HypothesisTest:
+    """The two-sided test. Its p-value is NaN where it cannot be made."""
+    name = f"{sample.measure.name} = {value:g}"
+    if np.isnan(sample.value) or np.isnan(sample.effective_counts()).any():
+        return HypothesisTest(name, np.nan, 1, np.nan, distribution="z")
+    with np.errstate(all="ignore"):
+        if sample.sampling.why_not_counts:
+            return _wald_test(name, sample, value)
+        if is_signed(sample.measure):
+            return _score_test(name, sample, value)
+        return _simulated_test(name, sample, value)
+
+
+def _wald_test(name: str, sample: Sample, value: float) -> HypothesisTest:
+    distance = sample.estimate - value
+    if sample.measure.log_scale:
+        distance = sample.estimate * np.log(sample.estimate / value)
+    t = float(distance / sample.std_err)
+    pvalue = float(2 * special.stdtr(sample.df, -abs(t)))
+    return HypothesisTest(f"{name} (Wald)", t, sample.df, pvalue, distribution="t")
+
+
+def _score_test(name: str, sample: Sample, value: float) -> HypothesisTest:
+    """The signed root of Pearson's statistic against the restricted fit."""
+    measure, counts = sample.measure, sample.counts
+    fitted = (
+        measure.fit_with_value(counts, value)
+        if isinstance(measure, RiskComparison)
+        else restricted_fit(measure, counts, value)
+    )
+    if fitted is None:
+        statistic = np.nan
+    elif abs(sample.value - value) <= _TIE * abs(value):
+        statistic = 0.0
+    else:
+        pearson = (
+            miettinen_nurminen
+            if isinstance(measure, RiskComparison)
+            else score_statistic
+        )
+        statistic = pearson(counts, fitted)
+        # Pearson's statistic overstates a surplus in a cell that is expected to be
+        # nearly empty, and the likelihood ratio overstates a deficit.
+        if fitted[fitted > 0].min() < _SMALL_COUNT:
+            statistic = min(statistic, deviance(counts, fitted))
+    z = float(np.sign(sample.value - value) * np.sqrt(statistic))
+    pvalue = float(2 * special.ndtr(-abs(z)))
+    return HypothesisTest(f"{name} (score)", z, 1, pvalue, distribution="z")
+
+
+def _simulated_test(name: str, sample: Sample, value: float) -> HypothesisTest:
+    """Place the plug-in value among those of tables drawn from the restricted fit.
+
+    A measure that starts at 0 is biased upwards, which a normal approximation would
+    take for an effect. The seed is fixed, so that a table has one p-value.
+    """
+    measure, counts = sample.measure, sample.counts
+    support = measure.tables(counts[..., None]).support[..., 0]
+    # Without a little in each cell, no drawn table could fill an empty one.
+    smoothed = counts + support * min(0.25, counts.mean() / 8)
+    fitted = restricted_fit(measure, smoothed, value)
+    pvalue = np.nan
+    if fitted is not None:
+        rng, values = np.random.default_rng(0), np.empty(_DRAWS)
+        population = fitted.ravel() / fitted.sum()
+        for part in chunks(_DRAWS, counts.size):
+            size = part.stop - part.start
+            draws = sample.sampling.redraw(population, counts.sum(), size, rng)
+            values[part] = measure.values(draws.T.reshape(*counts.shape, -1) * 1.0)
+        gaps = values[~np.isnan(values)] - sample.value
+        tail = min((gaps >= -_TIE).sum(), (gaps <= _TIE).sum())
+        pvalue = min(2 * float(tail + 1) / (len(gaps) + 1), 1.0)
+    return HypothesisTest(
+        f"{name} (Monte Carlo)", sample.value, 1, pvalue, distribution="simulated"
+    )

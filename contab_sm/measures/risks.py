@@ -1,0 +1,244 @@
+"""The odds ratio, the risk ratio and the risk difference of a 2 x 2 table.
+
+The rows are the groups, and the first column is the event.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from contab_sm._messages import note
+from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.autodiff.jet import Jet
+from contab_sm.measures.base import Measure
+from contab_sm.measures.registry import register
+
+
+def _cells(tables: Tables) -> list[Jet]:
+    return [tables.linear(cell) for cell in np.eye(4).reshape(4, 2, 2, 1)]
+
+
+def _ratio(above: Jet, below: Jet) -> Jet:
+    """A quotient, which has no derivatives where it is 0 or infinite."""
+    jet = above / below
+    return jet.fixed((above.value == 0) | (below.value == 0), jet.value)
+
+
+def _with_risks(counts: FloatArray, first: float, second: float) -> FloatArray:
+    risks = np.clip([first, second], 0, 1)
+    return counts.sum(1)[:, None] * np.column_stack([risks, 1 - risks])
+
+
+class RiskComparison(Measure):
+    """A comparison of the first column's share between two rows."""
+
+    null_model = "independence"
+    small_sample_method = "score"
+    ordinal = True
+    _reading: str
+
+    @abstractmethod
+    def fit_with_value(self, counts: FloatArray, value: float) -> FloatArray:
+        """The most likely expected counts on which the measure has this value."""
+
+    @property
+    def symmetric(self) -> bool:
+        return False
+
+    def check_shape(self, counts: FloatArray) -> None:
+        rows, columns = counts.shape[-2:]
+        if (rows, columns) == (2, 2):
+            return
+        advice = ""
+        if min(rows, columns) < 2:
+            advice = " List a category that never occurs with `order=`."
+        elif not (counts.any(-1).all() and counts.any(-2).all()):
+            advice = " Drop the categories that are empty."
+        template = "{} needs a 2 x 2 table; got {} x {}." + advice
+        raise ValueError(note("shape", template, self.name, rows, columns))
+
+    def reading(self, rows: list[str], columns: list[str]) -> str:
+        return self._reading.format(
+            event=f'"{columns[0]}" (the first column)',
+            first=f'"{rows[0]}" (the first row)',
+            second=f'"{rows[1]}"',
+        )
+
+    def notes(self, counts: FloatArray, value: float) -> list[str]:
+        found: list[str] = [
+            note(
+                "direction",
+                "The first column is the event, and the second row the reference. To "
+                "turn either round, reverse its categories, as with `order=`.",
+            )
+        ]
+        if self.log_scale and value in self.bounds:
+            size = "infinite" if value else "0"
+            found.append(
+                f"An empty cell makes the ratio {size}. Nothing is added to it."
+            )
+        return found
+
+    def why_undefined(self, counts: FloatArray) -> str:
+        if not counts.any(1).all():
+            return "one of the two rows is empty"
+        return "one of the two columns is empty"
+
+
+class _Ratio(RiskComparison):
+    bounds = (0.0, np.inf)
+    scale = "0 through 1 (no effect) to infinity"
+    log_scale = True
+    no_effect = 1.0
+
+
+@register("odds_ratio")
+@dataclass(frozen=True)
+class OddsRatio(_Ratio):
+    r"""The odds of the first column in the first row, over those in the second.
+
+    Wald's interval is on the log scale. ``method="score"`` gives Miettinen and
+    Nurminen's, and ``method="exact"`` the conditional one of R's ``fisher.test``.
+
+    Notes
+    -----
+    .. math:: \theta = \frac{p_{11} p_{22}}{p_{12} p_{21}}
+
+    An empty cell makes it 0 or infinite.
+
+    References
+    ----------
+    Miettinen and Nurminen, "Comparative analysis of two rates".
+
+    Examples
+    --------
+    >>> import contab_sm as cs
+    >>> round(cs.OddsRatio()([[30, 10], [10, 30]]), 4)
+    9.0
+    """
+
+    name = "Odds ratio"
+    _reading = "the odds of {event} in {first}, over those in {second}"
+
+    @property
+    def symmetric(self) -> bool:
+        return True
+
+    def jet(self, tables: Tables) -> Jet:
+        a, b, c, d = _cells(tables)
+        return _ratio(a * d, b * c)
+
+    def fit_with_value(self, counts: FloatArray, value: float) -> FloatArray:
+        """The table with the same margins and this odds ratio. It takes stacks too."""
+        rows, columns = counts.sum(-1)[..., None], counts.sum(-2)[..., None, :]
+        # Each cell solves its own quadratic, in the form that does not cancel. Found
+        # by subtraction from the margins, a small cell would lose its digits.
+        ratio = np.array([[value, 1 / value], [1 / value, value]])
+        rest = rows[..., ::-1, :] - columns
+        linear = ratio * (rows + columns) + rest
+        root = np.sqrt(
+            (ratio * (rows - columns)) ** 2
+            + 2 * ratio * (rows * rows[..., ::-1, :] + columns * columns[..., ::-1])
+            + rest**2
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(
+                linear > 0,
+                2 * ratio * rows * columns / (linear + root),
+                (root - linear) / (2 * (1 - ratio)),
+            )
+
+
+@register("risk_ratio")
+@dataclass(frozen=True)
+class RiskRatio(_Ratio):
+    r"""The share of the first column in the first row, over that in the second.
+
+    Wald's interval is on the log scale. ``method="score"`` gives Miettinen and
+    Nurminen's.
+
+    Notes
+    -----
+    .. math:: \rho = \frac{p_{11} / (p_{11} + p_{12})}{p_{21} / (p_{21} + p_{22})}
+
+    References
+    ----------
+    Miettinen and Nurminen, "Comparative analysis of two rates".
+
+    Examples
+    --------
+    >>> import contab_sm as cs
+    >>> round(cs.RiskRatio()([[30, 10], [10, 30]]), 4)
+    3.0
+    """
+
+    name = "Risk ratio"
+    _reading = "the share of {event} in {first}, over that in {second}"
+
+    def jet(self, tables: Tables) -> Jet:
+        a, b, c, d = _cells(tables)
+        return _ratio(a * (c + d), c * (a + b))
+
+    def fit_with_value(self, counts: FloatArray, value: float) -> FloatArray:
+        (a, b), (c, d) = counts
+        # The smaller root of the likelihood equation, a quadratic in the second risk.
+        first, second = value * (a + b + c), a + c + d
+        root = np.sqrt((first - second) ** 2 + 4 * value * b * d)
+        risk = 2 * (a + c) / (first + second + root)
+        return _with_risks(counts, value * risk, risk)
+
+
+@register("risk_difference")
+@dataclass(frozen=True)
+class RiskDifference(RiskComparison):
+    r"""The share of the first column in the first row, less that in the second.
+
+    ``method="score"`` gives Miettinen and Nurminen's interval.
+
+    Notes
+    -----
+    .. math:: \delta = \frac{p_{11}}{p_{11} + p_{12}} - \frac{p_{21}}{p_{21} + p_{22}}
+
+    References
+    ----------
+    Miettinen and Nurminen, "Comparative analysis of two rates".
+
+    Examples
+    --------
+    >>> import contab_sm as cs
+    >>> round(cs.RiskDifference()([[30, 10], [10, 30]]), 4)
+    0.5
+    """
+
+    name = "Risk difference"
+    bounds = (-1.0, 1.0)
+    scale = "-1 through 0 (no effect) to 1"
+    _reading = "the share of {event} in {first}, less that in {second}"
+
+    def jet(self, tables: Tables) -> Jet:
+        a, b, c, d = _cells(tables)
+        return a / (a + b) - c / (c + d)
+
+    def fit_with_value(self, counts: FloatArray, value: float) -> FloatArray:
+        if value < 0:
+            return self.fit_with_value(counts[::-1], -value)[::-1]
+        (a, b), (c, d) = counts.tolist()
+        room = 1 - value
+
+        def slope(risk: float) -> float:
+            """Of the log-likelihood, in the second row's risk."""
+            rest = room - risk
+            return a / (risk + value) - b / rest + c / risk - d / (rest + value)
+
+        # The cubic's closed form loses half its digits beside an empty cell.
+        low, high = room * 1e-100, room * (1 - 1e-15)
+        if slope(low) <= 0:
+            risk = 0.0
+        elif slope(high) >= 0:
+            risk = room
+        else:
+            risk = optimize.brentq(slope, low, high, xtol=1e-100, maxiter=500)
+        return _with_risks(counts, risk + value, risk)

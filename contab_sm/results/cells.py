@@ -1,0 +1,56 @@
+"""A test of each cell against independence."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from contab_sm._checks import check_option, warn
+from contab_sm.counts.labelled import Counts
+from contab_sm.inference.hypothesis_tests import expected_counts
+
+ADJUSTMENTS = (
+    *("holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel"),
+    *("fdr_bh", "fdr_by", "none", None),
+)
+# Below this expected count, the normal tail is far too thin for a cell's count.
+_LEAST_EXPECTED = 1
+
+
+def cell_tests(counts: Counts, adjust: str | None) -> pd.DataFrame:
+    """The frame of ``ContingencyTable.test_cells``."""
+    from statsmodels.stats.multitest import multipletests
+
+    check_option("adjust", adjust, ADJUSTMENTS)
+    observed = counts.values
+    expected = expected_counts(observed)
+    rows, columns = observed.sum(1), observed.sum(0)
+    variance = expected * np.outer(1 - rows / rows.sum(), 1 - columns / columns.sum())
+    tested = (variance > 0) & counts.has_nobs
+    residual = np.full(observed.shape, 0.0 if counts.has_nobs else np.nan)
+    residual[tested] = (observed - expected)[tested] / np.sqrt(variance[tested])
+    pvalue = np.where(tested, 2 * special.ndtr(-abs(residual)), np.nan)
+    adjusted = pvalue.copy()
+    if adjust not in (None, "none") and tested.any():
+        with np.errstate(divide="ignore"):
+            adjusted[tested] = multipletests(pvalue[tested], method=adjust)[1]
+    if ((adjusted < 0.05) & (expected < _LEAST_EXPECTED)).any():
+        warn(
+            "Some cells that stand out have an expected count below 1, where the "
+            "normal approximation makes p-values too small. Merge rare categories."
+        )
+    found = {
+        "observed": observed,
+        "expected": expected,
+        "residual": residual,
+        "pvalue": pvalue,
+        "pvalue_adjusted": adjusted,
+    }
+    axes = counts.rows, counts.columns
+    index = pd.MultiIndex.from_product(
+        [axis.to_flat_index() for axis in axes],
+        names=[
+            default if axis.name is None else axis.name
+            for axis, default in zip(axes, ("row", "column"), strict=True)
+        ],
+    )
+    return pd.DataFrame({name: x.flatten() for name, x in found.items()}, index)

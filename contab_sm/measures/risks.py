@@ -14,7 +14,7 @@ from contab_sm._typing import FloatArray
 from contab_sm.autodiff.cells import Tables
 from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import Measure
-from contab_sm.measures.registry import register
+from contab_sm.measures.registry import Listing, Section, register
 
 
 def _cells(tables: Tables) -> list[Jet]:
@@ -95,7 +95,7 @@ class _Ratio(RiskComparison):
     no_effect = 1.0
 
 
-@register("odds_ratio")
+@register("odds_ratio", Listing(Section.TWO_BY_TWO, -3))
 @dataclass(frozen=True)
 class OddsRatio(_Ratio):
     r"""The odds of the first column in the first row, over those in the second.
@@ -152,7 +152,7 @@ class OddsRatio(_Ratio):
             )
 
 
-@register("risk_ratio")
+@register("risk_ratio", Listing(Section.TWO_BY_TWO, -2))
 @dataclass(frozen=True)
 class RiskRatio(_Ratio):
     r"""The share of the first column in the first row, over that in the second.
@@ -191,7 +191,7 @@ class RiskRatio(_Ratio):
         return _with_risks(counts, value * risk, risk)
 
 
-@register("risk_difference")
+@register("risk_difference", Listing(Section.TWO_BY_TWO, -1))
 @dataclass(frozen=True)
 class RiskDifference(RiskComparison):
     r"""The share of the first column in the first row, less that in the second.

@@ -7,7 +7,6 @@ import numpy as np
 
 from contab_sm._checks import check_number, warn
 from contab_sm._messages import either, note, say
-from contab_sm._typing import FloatArray
 from contab_sm.counts.labelled import Counts, is_whole
 from contab_sm.inference.hypothesis_tests import HypothesisTest
 from contab_sm.inference.null_models import null_test
@@ -16,7 +15,6 @@ from contab_sm.inference.sample import Sample
 from contab_sm.inference.sparse_tests import is_sparse, sparse_test
 from contab_sm.inference.value_tests import is_signed, value_test
 from contab_sm.results.sampled import sampling_of
-from contab_sm.sampling.base import Sampling
 
 
 class TestedResult:
@@ -83,15 +81,15 @@ class TestedResult:
         return test
 
     def _end_test(self) -> HypothesisTest:
-        sample, measure = self._sample, self._sample.measure
+        measure = self._sample.measure
         if not measure.null_model:
             raise ValueError(
                 f"{measure.no_effect:g} is an end of the range of {measure.name}, "
                 "which has no null model to test there. Give a value inside it."
             )
-        if not sample.counts.any():
-            return value_test(sample, measure.no_effect)
-        return _model_tests(measure.null_model, sample.counts, sample.sampling)[0][0]
+        if not self.test:
+            return HypothesisTest(measure.null_model.capitalize(), np.nan, 0, np.nan)
+        return self._shown_tests[0][0]
 
     def _why_untested(self, value: float) -> str:
         sample = self._sample
@@ -117,9 +115,9 @@ class TestedResult:
             if np.isnan(test.pvalue):
                 return [], [self._why_untested(measure.no_effect)]
             return [test], []
-        if not measure.null_model:
+        if not (self.test and measure.null_model):
             return [], []
-        return _model_tests(measure.null_model, sample.counts, sample.sampling)
+        return _with_sparse_test(self.test, measure.null_model, self._counts)
 
 
 def tests_of_table(
@@ -131,18 +129,19 @@ def tests_of_table(
         models |= {"symmetry": square, "homogeneity": square}
     tests, notes = [], []
     for model, table in models.items():
-        found, remarks = _model_tests(model, table.values, sampling_of(table))
+        default = null_test(model, table.values, sampling_of(table))
+        found, remarks = _with_sparse_test(default, model, table)
         tests += found
         notes += remarks
     return tests, notes
 
 
-def _model_tests(
-    model: str, counts: FloatArray, sampling: Sampling
+def _with_sparse_test(
+    default: HypothesisTest, model: str, table: Counts
 ) -> tuple[list[HypothesisTest], list[str]]:
     """The default test, after an exact or simulated one where it is rough."""
-    default = null_test(model, counts, sampling)
-    if sampling.why_not_counts or not is_sparse(model, counts):
+    counts = table.values
+    if sampling_of(table).why_not_counts or not is_sparse(model, counts):
         return [default], []
     rough = note(
         "sparse",

@@ -111,17 +111,17 @@ def test_trend_takes_either_side_and_scores_by_label():
     by_label = table.test_trend({3: 10, 1: 0, 2: 1})
     assert by_label == table.test_trend([0, 1, 10]) != table.test_trend()
     assert by_label == table.test_trend(pd.Series({3: 10, 1: 0, 2: 1}))
-    assert triple(table.test_trend([2, 2, 2])) == [0, 0, 1]
+    assert triple(cs.ContingencyTable([[3, 0], [4, 0]]).test_trend()) == [0, 0, 1]
 
 
 @pytest.mark.parametrize(
     "counts, scores, message",
     [
         (WORKED, None, "two rows or two columns; got 3 x 3"),
-        (B, [1, 2], "each of the 3 columns"),
+        (B, [1, 2], "the table has 3"),
         (B, [1, 2, np.nan], "finite number"),
         (B, "abc", "finite number"),
-        (B, {0: 1, 1: 2}, "no score for 2"),
+        (B, {0: 1, 1: 2}, "has no labels"),
     ],
 )
 def test_trend_refusals(counts, scores, message):
@@ -140,7 +140,7 @@ def test_the_origin_of_the_scores_does_not_matter(origin):
 def test_the_linear_by_linear_test_keeps_statsmodels_figures():
     scores = np.array([1.0, 2, 5]), np.array([3.0, 4, 9])
     ours = cs.ContingencyTable(WORKED).test_ordinal_association(*scores)
-    theirs = SquareTable(WORKED).test_ordinal_association(*scores)
+    theirs = SquareTable(np.array(WORKED)).test_ordinal_association(*scores)
     for name in ("statistic", "null_mean", "null_sd", "zscore", "pvalue"):
         assert getattr(ours, name) == pytest.approx(getattr(theirs, name), rel=1e-10)
 

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
-from contab_sm.io.groups import count_groups
 from contab_sm.io.pairs import read_pairs
+from contab_sm.io.records import count_groups
 from contab_sm.measures.base import Measure, check_measure
 from contab_sm.measures.chi_square import CramerV
 from contab_sm.results.matrix import estimate_pairs
@@ -188,6 +188,11 @@ class ContabAccessor:
         check_measure(measure)
         estimator = resolve_estimator(estimator, measure)
         pairs = read_pairs(
-            self._frame, columns, weights=weights, missing=missing, order=order
+            self._frame,
+            columns,
+            weights=weights,
+            missing=missing,
+            order=order,
+            na_values=None,
         )
         return estimate_pairs(measure, pairs, estimator)

@@ -6,7 +6,7 @@ from scipy import stats
 
 import contab_sm as cs
 from contab_sm._checks import ContingencyWarning
-from contab_sm.io.groups import count_groups
+from contab_sm.io.records import count_groups
 
 allow_warnings = pytest.mark.filterwarnings(
     "ignore::contab_sm._checks.ContingencyWarning"

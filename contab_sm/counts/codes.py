@@ -1,5 +1,7 @@
-"""Text to integer codes, which takes most of the time in counting records."""
+"""A column of records as integer codes, which takes most of the time in counting."""
 
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,13 +15,152 @@ _PIECE = 2**15
 _PROBE = 512
 
 
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A column as positions in `labels`, with -1 for a missing value.
+
+    `declared` says that the labels were listed in advance, by a categorical type
+    or by ``order=``, so that a label without records still belongs in the table.
+    `ordered` says that their order means something. Labels that are neither
+    declared nor `arranged` stand as they were met, and are sorted for the table.
+    `listed` says that the caller gave each label in ``order=``.
+    """
+
+    name: Hashable
+    codes: Codes
+    labels: pd.Index
+    declared: bool = False
+    ordered: bool = False
+    arranged: bool = False
+    listed: bool = False
+
+    def axis(self) -> pd.Index:
+        """The labels as an axis of `Counts`."""
+        if self.ordered:
+            return pd.CategoricalIndex(
+                self.labels, self.labels, ordered=True, name=self.name
+            )
+        return self.labels.rename(self.name)
+
+    def recoded(self, positions: Codes, labels: pd.Index) -> "Variable":
+        """Move label i to ``positions[i]`` in `labels`; -1 makes it missing."""
+        codes = self.codes
+        if not np.array_equal(positions, np.arange(len(positions))):
+            codes = recode(codes, positions, len(labels))
+        return replace(self, codes=codes, labels=labels)
+
+    def relabelled(self, labels: Any) -> "Variable":
+        """Give each label a new one. Equal ones merge, and None or NaN is missing."""
+        return self.recoded(*plain_index(labels).factorize())
+
+    def keeping(self, kept: NDArray[np.bool_]) -> "Variable":
+        """With only these labels. Entries that have another become missing."""
+        if kept.all():
+            return self
+        positions = np.where(kept, np.cumsum(kept) - 1, -1)
+        return self.recoded(positions, self.labels[kept])
+
+    def totals(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The sum of the entries' `amounts` for each label."""
+        slots = self.codes.astype(np.intp) + 1
+        return np.bincount(slots, amounts, len(self.labels) + 1)[1:].astype(float)
+
+
+def factorize(column: pd.Series) -> Variable:
+    """Code a column, with its labels as it stores them. See `with_plain_labels`."""
+    name = column.name.item() if isinstance(column.name, np.generic) else column.name
+    values = column.array
+    if isinstance(values, pd.Categorical):
+        return Variable(name, values.codes, values.categories, True, values.ordered)
+    try:
+        if isinstance(values, pd.arrays.ArrowExtensionArray):
+            arrow = values.__arrow_array__()
+            if str(arrow.type) in ("string", "large_string", "string_view"):
+                return Variable(name, *_arrow_text_codes(arrow))
+            if str(arrow.type).startswith("dictionary"):
+                return _arrow_dictionary(name, arrow)
+        if column.dtype == object or isinstance(values, pd.arrays.StringArray):
+            return Variable(name, *_object_codes(np.asarray(values)))
+        return Variable(name, *column.factorize())
+    except (TypeError, NotImplementedError) as error:
+        raise not_labels(name) from error
+
+
+def not_labels(name: Hashable) -> ValueError:
+    """The error for a column of nested values."""
+    return ValueError(
+        f"Column {name!r} holds lists or other values that cannot be categories. "
+        "Each record needs one label."
+    )
+
+
+def with_plain_labels(variable: Variable) -> Variable:
+    """Give the labels the type that they have whichever engine stored them.
+
+    Arrow keeps NaN apart from null, and -0.0 from 0.0; here they are joined. This
+    is slow on an identifier, so check the number of labels first.
+    """
+    return variable.relabelled(variable.labels)
+
+
+def plain_index(labels: Any) -> pd.Index:
+    """Labels in the type that pandas infers for them."""
+    is_index = isinstance(labels, pd.Index)
+    if is_index and isinstance(labels.dtype, np.dtype) and labels.dtype.kind != "O":
+        return labels
+    values = labels.tolist() if hasattr(labels, "tolist") else list(labels)
+    kind = pd.api.types.infer_dtype(values, skipna=True)
+    # pandas would make floats of integers beside a fraction or a missing value, and
+    # large ones could then merge.
+    exact = kind != "mixed-integer-float" or all(
+        value is None or value is pd.NA or abs(value) <= 2**53 or value != value
+        for value in values
+    )
+    if kind == "integer" and any(value is None or value is pd.NA for value in values):
+        exact = False
+    return pd.Index(values, dtype=None if exact else object, tupleize_cols=False)
+
+
 def recode(codes: Codes, positions: Codes, levels: int) -> Codes:
     """Look codes up in `positions`, keeping -1, in the narrowest type that fits."""
     return np.append(positions, -1).astype(np.min_scalar_type(-levels - 1))[codes]
 
 
-def arrow_text_codes(text: Any) -> tuple[Codes, pd.Index]:
-    """Look labels up among those of the first records: faster than collecting them."""
+def concatenated(pieces: Sequence[Variable]) -> Variable:
+    """One variable from its pieces, each of which has labels of its own."""
+    first = pieces[0]
+    labelled = [piece.labels for piece in pieces if len(piece.labels)] or [first.labels]
+    if all(piece.labels.equals(first.labels) for piece in pieces[1:]):
+        return replace(first, codes=np.concatenate([x.codes for x in pieces]))
+    if len({labels.dtype for labels in labelled}) > 1:
+        labelled = [labels.astype(object) for labels in labelled]
+    positions, labels = pd.factorize(np.concatenate([np.asarray(x) for x in labelled]))
+    places = np.split(positions, np.cumsum([len(x.labels) for x in pieces])[:-1])
+    codes = np.concatenate(
+        [recode(x.codes, at, len(labels)) for x, at in zip(pieces, places, strict=True)]
+    )
+    whole = replace(
+        first, codes=codes, labels=plain_index(pd.Series(labels, dtype=labels.dtype))
+    )
+    if not first.declared:
+        return whole
+    # The pieces declare different categories. If one has them all, and no other
+    # contradicts its order, that is the order.
+    fullest = max(places, key=len)
+    if first.ordered and len(fullest) == len(labels):
+        ranks = np.argsort(fullest)
+        if all((np.diff(ranks[at]) > 0).all() for at in places):
+            return whole.recoded(ranks, whole.labels[fullest])
+    if first.ordered and all((np.diff(at) > 0).all() for at in places):
+        return whole
+    return replace(whole, declared=False, ordered=False)
+
+
+def _arrow_text_codes(text: Any) -> tuple[Codes, pd.Index]:
+    """Look the text up among the labels of the first records, if those are all.
+
+    That is faster than Arrow's own encoding, which collects labels as it goes.
+    """
     import pyarrow.compute as pc
 
     if str(text.type) == "string_view":
@@ -34,20 +175,34 @@ def arrow_text_codes(text: Any) -> tuple[Codes, pd.Index]:
     return codes.to_numpy(), pd.Index(pd.arrays.ArrowExtensionArray(labels))
 
 
-def sorted_unless_ordered(labels: pd.Series) -> pd.Series:
-    """For a categorical whose categories stand as an engine happened to meet them."""
-    if labels.cat.ordered:
-        return labels
-    return labels.cat.reorder_categories(labels.cat.categories.sort_values())
+def _arrow_dictionary(name: Hashable, arrow: Any) -> Variable:
+    """A dictionary's entries are categories, sorted unless its type is ordered."""
+    ordered = arrow.type.ordered
+    whole = concatenated(
+        [
+            Variable(
+                name,
+                chunk.indices.cast("int32").fill_null(-1).to_numpy(),
+                pd.Index([], object),
+                True,
+                ordered,
+            ).relabelled(pd.arrays.ArrowExtensionArray(chunk.dictionary))
+            for chunk in arrow.chunks or [arrow.combine_chunks()]
+        ]
+    )
+    if whole.ordered:
+        return whole
+    labels, sorter = whole.labels.sort_values(return_indexer=True)
+    return replace(whole.recoded(np.argsort(sorter), labels), declared=True)
 
 
-def object_codes(values: np.ndarray) -> tuple[Codes, pd.Index]:
-    """Work in pieces, because pandas goes over the objects several times."""
+def _object_codes(values: np.ndarray) -> tuple[Codes, pd.Index]:
+    """Code Python objects in pieces that stay in the cache while pandas scans them."""
     pieces = []
     for piece in np.array_split(values, len(values) // _PIECE + 1):
-        codes, labels = _by_identity(piece) or pd.factorize(piece)
+        codes, labels = _by_identity(piece) or _by_value(piece)
         pieces.append((codes.astype(np.int16), labels))
-    positions, labels = pd.factorize(np.concatenate([seen for _, seen in pieces]))
+    positions, labels = _by_value(np.concatenate([seen for _, seen in pieces]))
     ends = np.cumsum([len(seen) for _, seen in pieces])
     recoded = [
         recode(codes, found, len(labels))
@@ -58,10 +213,22 @@ def object_codes(values: np.ndarray) -> tuple[Codes, pd.Index]:
     return np.concatenate(recoded), pd.Index(labels, dtype=object, tupleize_cols=False)
 
 
-def _by_identity(piece: np.ndarray) -> tuple[Codes, np.ndarray] | None:
-    """Code objects by their address, if the same few recur, as readers arrange.
+def _by_value(values: np.ndarray) -> tuple[Codes, np.ndarray]:
+    try:
+        return pd.factorize(values)
+    except TypeError:
+        # read_stata(convert_missing=True) gives .a to .z as unhashable objects.
+        missing = [type(value).__name__ == "StataMissingValue" for value in values]
+        values = values.copy()
+        values[missing] = None
+        return pd.factorize(values)
 
-    That spares hashing each text. Equal labels may come back more than once.
+
+def _by_identity(piece: np.ndarray) -> tuple[Codes, np.ndarray] | None:
+    """Code objects by their address, if the same few objects recur.
+
+    File readers reuse one object for equal texts, and an address is quicker to hash
+    than a text. Equal labels may come back more than once.
     """
     if len({*map(id, piece[:_PROBE])}) > _PROBE // 4:
         return None

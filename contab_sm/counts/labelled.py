@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import check_number, warn
-from contab_sm._messages import say
+from contab_sm._checks import check_number
+from contab_sm._messages import note, say
 from contab_sm._typing import BoolArray, FloatArray
-from contab_sm.counts.categories import missing_label
 from contab_sm.counts.margins import looks_totalled
+from contab_sm.counts.missing import missing_label
 from contab_sm.counts.mistakes import record_notes
+from contab_sm.counts.notes import warning
 from contab_sm.counts.numeric import numeric_cells
 from contab_sm.counts.totals import strip_totals
 
@@ -27,6 +28,7 @@ class Counts:
     carries its variable's name, and is an ordered ``CategoricalIndex`` if its
     order was declared. An unlabelled table has a ``RangeIndex`` on each axis.
     `has_nobs` is false for proportions, whose sample size is unknown.
+    `from_records` says that the labels are values that records held, not headings.
     """
 
     values: FloatArray
@@ -34,6 +36,7 @@ class Counts:
     columns: pd.Index
     notes: tuple[str, ...] = ()
     has_nobs: bool = True
+    from_records: bool = False
 
     def frame(self) -> pd.DataFrame:
         """A single table as a new DataFrame."""
@@ -47,26 +50,33 @@ def is_whole(values: FloatArray) -> bool:
 
 def holds_proportions(stack: FloatArray) -> BoolArray:
     """For each table, whether its cells are fractions that sum to 1."""
-    near_one = abs(np.einsum("tij->t", stack) - 1) <= _ROUNDING_SLACK[1]
+    near_one = _is_near(np.einsum("tij->t", stack), 1)
     if near_one.any():
         near_one[near_one] = (stack[near_one] % 1 != 0).any((1, 2))
     return near_one
+
+
+def _is_near(sums: Any, target: int) -> Any:
+    """Whether sums are 1, or 100, allowing for the rounding of printed cells."""
+    return abs(sums - target) <= _ROUNDING_SLACK[target]
 
 
 def fraction_notes(values: FloatArray) -> tuple[str, ...]:
     """The note that counts with fractions get, if there are any."""
     if is_whole(values):
         return ()
-    if values.sum() <= 1 + _ROUNDING_SLACK[1]:
-        return (
+    if values.sum() < 1 or _is_near(values.sum(), 1):
+        text = (
             "The counts are taken as frequencies but sum to 1 or less, so standard "
             "errors, tests and corrections mean nothing. Scale the weights to sum to "
-            "the sample size.",
+            "the sample size."
         )
-    return (
-        "Some counts are not whole numbers. They are taken as frequencies, so "
-        "standard errors and tests do not allow for survey or sampling weights.",
-    )
+    else:
+        text = (
+            "Some counts are not whole numbers. They are taken as frequencies, so "
+            "standard errors and tests do not allow for survey or sampling weights."
+        )
+    return (note("fractions", text),)
 
 
 def read_counts(table: Any, nobs: float | None = None) -> Counts:
@@ -80,16 +90,18 @@ def read_counts(table: Any, nobs: float | None = None) -> Counts:
     if isinstance(table, pd.DataFrame):
         rows, columns, notes = _name_missing(table.index, table.columns)
         notes += record_notes(table, values)
-        values, rows, columns, removed = strip_totals(values, rows, columns)
+        values, (rows, columns), removed = strip_totals(values, [rows, columns])
         notes += removed
     else:
         rows, columns = (pd.RangeIndex(size) for size in values.shape)
         if looks_totalled(values):
             notes = (
-                "The last row or column looks like totals. An unlabelled table is "
-                "analysed as it is: if they are totals, leave them out.",
+                warning(
+                    "doubtful totals",
+                    "The last row or column looks like totals. An unlabelled table "
+                    "is analysed as it is: if they are totals, leave them out.",
+                ),
             )
-            warn(notes[0])
     if not values.any():
         raise ValueError("The table holds no observations: every cell is zero.")
 
@@ -101,21 +113,22 @@ def read_counts(table: Any, nobs: float | None = None) -> Counts:
         return Counts(values, rows, columns, notes + rescaled + fraction_notes(values))
     if holds_proportions(values[None])[0]:
         notes += (
-            say(
+            note(
+                "proportions",
                 "The cells sum to 1, so they are taken as proportions. Give the "
                 "sample size as `nobs=` for a standard error, a test or a corrected "
-                "estimate."
+                "estimate.",
             ),
         )
         return Counts(values, rows, columns, notes, has_nobs=False)
-    if _sums_to(values, values.sum(), 100):
+    if _is_near(values.sum(), 100) and not is_whole(values):
         notes += (
-            say(
+            warning(
+                "percentages",
                 "The cells are fractions that sum to 100. If they are percentages, "
-                "give the sample size as `nobs=`; it is now taken to be 100."
+                "give the sample size as `nobs=`; it is now taken to be 100.",
             ),
         )
-        warn(notes[-1])
     return Counts(values, rows, columns, notes + fraction_notes(values))
 
 
@@ -132,7 +145,13 @@ def _name_missing(
                 name if pd.isna(label) is True else label for label in labels.tolist()
             ]
             axes[side] = pd.Index(named, name=labels.name, tupleize_cols=False)
-            notes = (f"Missing values are analysed as the category {name!r}.",)
+            notes = (
+                note(
+                    "missing as category",
+                    "Missing values are analysed as the category {!r}.",
+                    name,
+                ),
+            )
     return axes[0], axes[1], notes
 
 
@@ -147,14 +166,13 @@ def with_zeros_shifted(counts: Counts) -> Counts:
     return replace(
         counts,
         values=np.where(counts.values == 0, 0.5, counts.values),
-        notes=(*counts.notes, "Each zero was replaced by 0.5, as shift_zeros asks."),
+        notes=(
+            *counts.notes,
+            note(
+                "shifted zeros", "Each zero was replaced by 0.5, as shift_zeros asks."
+            ),
+        ),
     )
-
-
-def _sums_to(values: FloatArray, sums: Any, target: int) -> bool:
-    """Whether fractional cells have these sums, allowing for printed rounding."""
-    close = (abs(sums - target) <= _ROUNDING_SLACK[target]).all()
-    return bool(close) and not is_whole(values)
 
 
 def _conditional_proportion_notes(values: FloatArray) -> tuple[str, ...]:
@@ -164,14 +182,17 @@ def _conditional_proportion_notes(values: FloatArray) -> tuple[str, ...]:
         sums = values.sum(axis)
         sums = sums[sums > 0]
         for target in (1, 100):
-            if len(sums) > 1 and _sums_to(values, sums, target):
-                note = (
-                    f"Each {side} sums to {target}, so these look like {side} "
-                    f"proportions. They hide the size of each {side}, which every "
-                    "result depends on: pass the counts instead."
+            if len(sums) > 1 and _is_near(sums, target).all():
+                return (
+                    warning(
+                        "conditional proportions",
+                        "Each {side} sums to {}, so these look like {side} "
+                        "proportions. They hide the size of each {side}, which every "
+                        "result depends on: pass the counts instead.",
+                        target,
+                        side=side,
+                    ),
                 )
-                warn(note)
-                return (note,)
     return ()
 
 
@@ -193,7 +214,9 @@ def _scale_to_nobs(
             )
         )
     scaled = values * (nobs / total)
-    # Proportions of whole counts must give those counts back, ties and all.
+    # Rounding error would break ties between cells, on which some measures turn.
     if np.allclose(scaled, np.rint(scaled), rtol=1e-12, atol=0):
         scaled = np.rint(scaled)
-    return scaled, (say("The cells were scaled to sum to `nobs={nobs:g}`.", nobs=nobs),)
+    return scaled, (
+        note("scaled", "The cells were scaled to sum to `nobs={nobs:g}`.", nobs=nobs),
+    )

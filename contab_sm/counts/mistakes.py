@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import warn
 from contab_sm._typing import FloatArray
-
-_FREQUENCY_NAMES = ("n", "count", "counts", "freq", "frequency", "size")
+from contab_sm.counts.notes import warning
+from contab_sm.counts.totals import is_total_word
+from contab_sm.counts.weights import is_frequency_name
 
 
 def record_notes(frame: pd.DataFrame, values: FloatArray) -> tuple[str, ...]:
@@ -15,12 +15,14 @@ def record_notes(frame: pd.DataFrame, values: FloatArray) -> tuple[str, ...]:
         return ()
     if not (reason := _sign_of_records(frame, values)):
         return ()
-    note = (
-        f"This frame may not be a table of counts: {reason}. Records, or one row for "
-        "each cell, go to from_data; row labels belong in the index."
+    return (
+        warning(
+            "not counts",
+            "This frame may not be a table of counts: {}. Records, or one row for "
+            "each cell, go to from_data; row labels belong in the index.",
+            reason,
+        ),
     )
-    warn(note)
-    return (note,)
 
 
 def _sign_of_records(frame: pd.DataFrame, values: FloatArray) -> str | None:
@@ -32,7 +34,8 @@ def _sign_of_records(frame: pd.DataFrame, values: FloatArray) -> str | None:
         return f"its column {names[0]!r} looks like the labels that reset_index() moves"
     if any(map(pd.api.types.is_bool_dtype, frame.dtypes)):
         return "it holds booleans"
-    if columns == 3 and rows > 3 and str(names[-1]).casefold() in _FREQUENCY_NAMES:
+    is_amount = is_frequency_name(names[-1]) and not is_total_word(names[-1], True)
+    if columns == 3 and rows > 3 and is_amount:
         return f"its column {names[-1]!r} looks like frequencies"
     if rows > 3 and (np.diff(values[:, 0]) == 1).all():
         return f"its column {names[0]!r} numbers the rows"

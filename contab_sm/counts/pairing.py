@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._messages import either, listed, say
-from contab_sm.counts.categories import MAX_CELLS, MISSING
+from contab_sm.counts.categories import MAX_CELLS
 from contab_sm.counts.labelled import Counts
+from contab_sm.counts.missing import MISSING
 
 
 def is_unlabelled(labels: pd.Index) -> bool:

@@ -1,12 +1,12 @@
 """Finding the totals that a table was printed with."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import warn
+from contab_sm._messages import note
 from contab_sm._typing import FloatArray
 from contab_sm.counts.margins import (
     ends_in_sums,
@@ -14,9 +14,10 @@ from contab_sm.counts.margins import (
     rounding_slack,
     sums_the_rest,
 )
+from contab_sm.counts.notes import warning
 
-_SIDES = ("row", "column")
-TOTAL_WORD = re.compile(
+_SIDES = ("stratum", "row", "column")
+_TOTAL = re.compile(
     r"((grand|row|col|column)[ _]?)?(totals?|sums?|margins?)|totale|totaal|summe|"
     r"gesamt|insgesamt|suma|somme|合計|合计|总计|итого|всего"
 )
@@ -31,31 +32,48 @@ def _text(label: Hashable) -> str:
     return next(filter(None, reversed(texts)), "")
 
 
-def is_total_word(label: Hashable) -> bool:
-    """Whether a label could be that of totals."""
+def is_total_word(label: Hashable, surely: bool = False) -> bool:
+    """Whether a label may be, or `surely` is, that of totals."""
     text = _text(label)
-    return bool(TOTAL_WORD.fullmatch(text) or _MAYBE_TOTAL.fullmatch(text))
+    return bool(_TOTAL.fullmatch(text) or (not surely and _MAYBE_TOTAL.fullmatch(text)))
 
 
 def strip_totals(
-    values: FloatArray, rows: pd.Index, columns: pd.Index
-) -> tuple[FloatArray, pd.Index, pd.Index, tuple[str, ...]]:
-    """Take off a row and a column whose labels and cells both show them as totals."""
-    axes = [rows.copy(), columns.copy()]
-    margins = _has_margins(values, rows, columns)
-    on_both_sides = {*map(_text, rows)} & {*map(_text, columns)}
-    notes = []
-    for axis, side in enumerate(_SIDES):
-        lines, labels = values.swapaxes(0, axis), axes[axis]
+    values: FloatArray, axes: Sequence[pd.Index]
+) -> tuple[FloatArray, list[pd.Index], tuple[str, ...]]:
+    """Take off the rows and columns whose labels and cells both show them as totals.
+
+    A stack of tables has a first axis for its strata.
+    """
+    axes = [axis.copy() for axis in axes]
+    margins = values.ndim == 2 and _has_margins(values, *axes)
+    on_both_sides = {*map(_text, axes[-2])} & {*map(_text, axes[-1])}
+    notes: list[str] = []
+    for axis, side in enumerate(_SIDES[-values.ndim :]):
+        labels = axes[axis]
+        lines = np.moveaxis(values, axis, 0).reshape(len(labels), -1)
         total = len(labels) - 1 if margins else _named_total(lines, labels)
         if total is not None:
-            notes.append(f"The {side} {labels[total]!r} holds totals and was left out.")
+            notes.append(
+                note(
+                    "totals",
+                    "The {} {!r} holds totals and was left out.",
+                    side,
+                    labels[total],
+                )
+            )
             values = np.delete(values, total, axis)
             axes[axis] = _without(labels, total)
         elif doubt := _doubt(lines, labels, on_both_sides):
-            notes.append(f"The {side} {doubt}. If it holds totals, leave it out.")
-            warn(notes[-1])
-    return values, axes[0], axes[1], tuple(notes)
+            notes.append(
+                warning(
+                    "doubtful totals",
+                    "The {} {}. If it holds totals, leave it out.",
+                    side,
+                    doubt,
+                )
+            )
+    return values, axes, tuple(notes)
 
 
 def _without(labels: pd.Index, position: int) -> pd.Index:
@@ -85,7 +103,7 @@ def _named_total(lines: FloatArray, labels: pd.Index) -> int | None:
             lines, position, rounding_slack(lines)
         ):
             # Of two equal rows, such as "y" and "n", neither need be a total.
-            plain = TOTAL_WORD.fullmatch(_text(label)) or (label == "All" and position)
+            plain = _TOTAL.fullmatch(_text(label)) or (label == "All" and position)
             if plain or len(lines) > 2:
                 return position
     return None
@@ -101,7 +119,7 @@ def _doubt(lines: FloatArray, labels: pd.Index, on_both_sides: set[str]) -> str 
             and len(lines) > 2
             and (line >= lines).all()
         )
-        if like_a_margin or TOTAL_WORD.fullmatch(text):
+        if like_a_margin or _TOTAL.fullmatch(text):
             return f"{label!r} is not the sum of the others, and is taken as a category"
     if ends_in_sums(lines, min(rounding_slack(lines), 0.02 * lines[-1].max())):
         last = labels.tolist()[-1]

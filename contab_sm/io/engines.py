@@ -1,164 +1,200 @@
-"""Counting inside Polars, PyArrow, DuckDB, Dask or Spark, through narwhals.
+"""Counting inside Polars, PyArrow, DuckDB or Spark, through narwhals.
 
-The engine only groups and sums. Labels, order and missing values are left to the
-code that handles pandas, so that every engine gives the same table.
+The engine only groups and sums. Labels, order and missing values are left to
+`counts/`, so that every engine gives the same table.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
 from contab_sm._typing import FloatArray
-from contab_sm.counts.categories import check_size, not_labels
-from contab_sm.counts.codes import sorted_unless_ordered
-from contab_sm.io.variables import check_weight_faults, is_weight, weights_not_numbers
+from contab_sm.counts.categories import MAX_CELLS, check_size
+from contab_sm.counts.codes import Variable, factorize, not_labels, with_plain_labels
+from contab_sm.counts.tally import Faults, Tally, condensed
+from contab_sm.counts.weights import not_numbers
+from contab_sm.io.grouping_sets import SET, group_by_sets
+from contab_sm.io.source import HEAD_RECORDS, FrameSource, Names
 
-# Up to this many occupied cells come back from one pass, with no check of size.
+# Up to this many cells of a single table are fetched with no check of its size.
 _FEW_CELLS = 100_000
-_KEYS = ("row_label", "column_label")
 
 
-class Cells(NamedTuple):
-    """The occupied cells, as `count_cells` takes them."""
+class EngineSource(FrameSource):
+    """A frame that narwhals can wrap. Queries call column i ``column_i``."""
 
-    rows: pd.Series
-    columns: pd.Series
-    records: FloatArray
-    weights: FloatArray | None
+    is_lazy = True
 
+    def __init__(self, data: Any) -> None:
+        frame = nw.from_native(data, pass_through=True)
+        if not isinstance(frame, nw.DataFrame | nw.LazyFrame):
+            raise TypeError(
+                "Records must be a data frame (pandas, Polars, PyArrow, DuckDB, Dask "
+                "or PySpark), a NumPy array or a dict of columns; got "
+                f"{type(data).__name__}."
+            )
+        self._types: dict[Hashable, Any] = dict(frame.collect_schema().items())
+        self.names = list(self._types)
+        self._aliases = {name: f"column_{i}" for i, name in enumerate(self.names)}
+        self._frame = _renamed(frame.lazy(), list(self._aliases.values()))
 
-def as_lazy(data: Any) -> nw.LazyFrame:
-    """Wrap another engine's frame, without running anything."""
-    frame = nw.from_native(data, pass_through=True)
-    if not isinstance(frame, nw.DataFrame | nw.LazyFrame):
-        raise TypeError(
-            "Records must be a data frame (pandas, Polars, PyArrow, DuckDB, Dask or "
-            "PySpark), a NumPy array or a dict of columns; got "
-            f"{type(data).__name__}."
+    def tally(
+        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+    ) -> Tally:
+        keys = list(dict.fromkeys(keys))
+        records, amounts = self._select(keys, sums, squares)
+        grouped = records.group_by(*self._aliased(keys)).agg(
+            *(nw.col(name).sum() for name in amounts), records=nw.len()
         )
-    return frame.lazy()
+        # Further keys multiply the cells, whatever the size of the table.
+        most = _FEW_CELLS if set(keys) == set(table) else MAX_CELLS
+        cells = _collect(grouped.head(most + 1))
+        if len(cells) > most:
+            levels = self.levels(table) if table else {}
+            check_size([(name, levels[name]) for name in table])
+            cells = _collect(grouped)
+        # Sorting the cells makes the tally the same on every run.
+        return condensed(self._as_tally(cells, keys, sums, squares))
+
+    def tally_sets(self, sets: Sequence[Names], sums: Names = ()) -> Iterator[Tally]:
+        keys = list({name: 0 for keys in sets for name in keys})
+        records, amounts = self._select(keys, sums, ())
+        aliases = [self._aliased(keys) for keys in sets]
+        cells = _collect(group_by_sets(records, aliases, amounts))
+        numbers = _floats(cells[SET])
+        sorter = np.argsort(numbers, kind="stable")
+        starts = np.searchsorted(numbers[sorter], np.arange(1, len(sets)))
+        all_ = self._as_tally(cells, keys, sums, ())
+        # Every set covers all the records, so each fault was counted once for each.
+        faults = {
+            name: Faults(*(count // len(sets) for count in found))
+            for name, found in all_.faults.items()
+        }
+        for names, at in zip(sets, np.split(sorter, starts), strict=True):
+            yield Tally(
+                {x: replace(all_.keys[x], codes=all_.keys[x].codes[at]) for x in names},
+                all_.records[at],
+                {name: values[at] for name, values in all_.sums.items()},
+                faults=faults,
+            )
+
+    def levels(self, names: Names) -> dict[Hashable, int]:
+        names = [x for x in dict.fromkeys(names) if not self._types[x].is_nested()]
+        if not names:
+            return {}
+        values: list[nw.Expr] = []
+        counts = []
+        for name in names:
+            alias = self._aliases[name]
+            column = nw.col(alias)
+            if self._types[name].is_float():
+                values.append(nw.when(~column.is_nan()).then(column).alias(alias))
+            elif self._types[name] in (nw.Categorical, nw.Enum, nw.Unknown):
+                values.append(column.cast(nw.String))
+            else:
+                values.append(column)
+            counts.append(column.n_unique() - column.is_null().cast(nw.Int64).max())
+        found = _collect(self._frame.select(*values).select(*counts)).row(0)
+        return {name: int(n or 0) for name, n in zip(names, found, strict=True)}
+
+    def head(self) -> pd.DataFrame:
+        names = [name for name in self.names if not self._types[name].is_nested()]
+        first = self._frame.select(*self._aliased(names)).head(HEAD_RECORDS)
+        columns = [column.to_list() for column in _collect(first).iter_columns()]
+        return pd.DataFrame(dict(zip(names, columns, strict=True)))
+
+    def _aliased(self, names: Names) -> list[str]:
+        return [self._aliases[name] for name in names]
+
+    def _select(
+        self, keys: Names, sums: Names, squares: Names
+    ) -> tuple[nw.LazyFrame, list[str]]:
+        """The keys beside the amounts to be summed, and the names of those amounts."""
+        for name in keys:
+            if self._types[name].is_nested():
+                raise not_labels(name)
+        amounts = {}
+        for name in dict.fromkeys([*sums, *squares]):
+            if not self._types[name].is_numeric():
+                raise not_numbers(name)
+            alias = self._aliases[name]
+            # Narrow integers would overflow in the sum, and narrow floats lose counts.
+            value = nw.col(alias).cast(nw.Float64)
+            is_usable = value.is_finite().fill_null(False)
+            value = nw.when(is_usable).then(value).otherwise(0.0)
+            amounts[f"{alias}_sum"] = value
+            amounts[f"{alias}_unusable"] = (~is_usable).cast(nw.Int64)
+            amounts[f"{alias}_negative"] = (value < 0).cast(nw.Int64)
+            if name in squares:
+                amounts[f"{alias}_square"] = value * value
+        records = self._frame.select(*self._aliased(keys), **amounts)
+        if records.implementation.is_pyarrow():
+            records = nw.from_native(records.to_native().unify_dictionaries()).lazy()
+        return records, list(amounts)
+
+    def _as_tally(
+        self, cells: nw.DataFrame, keys: Names, sums: Names, squares: Names
+    ) -> Tally:
+        def amount(name: Hashable, kind: str) -> FloatArray:
+            return _floats(cells[f"{self._aliases[name]}_{kind}"])
+
+        return Tally(
+            {x: _coded(x, cells[self._aliases[x]], self._types[x]) for x in keys},
+            _floats(cells["records"]),
+            {name: amount(name, "sum") for name in sums},
+            {name: amount(name, "square") for name in squares},
+            {
+                x: Faults(*(int(amount(x, y).sum()) for y in ("unusable", "negative")))
+                for x in (*sums, *squares)
+            },
+        )
 
 
-def names(frame: nw.LazyFrame) -> list[Hashable]:
-    """The names of the columns."""
-    return list(frame.collect_schema().names())
-
-
-def aggregate(frame: nw.LazyFrame, rows: Any, columns: Any, weights: Any) -> Cells:
-    """Have the engine count the records, and sum the weights, of each cell."""
-    schema = frame.collect_schema()
-    for name in (rows, columns):
-        if schema[name].is_nested():
-            raise not_labels(name)
-    position = schema.names().index
-    selected = {
-        key: nw.nth(position(name))
-        for key, name in zip(_KEYS, (rows, columns), strict=True)
-    }
-    if weights is not None:
-        if not schema[weights].is_numeric():
-            raise weights_not_numbers(weights)
-        # Narrow integers would overflow in the sum, and narrow floats lose counts.
-        selected["weight"] = nw.nth(position(weights)).cast(nw.Float64)
-    records = _plainly_named(frame).select(**selected)
-    if records.implementation.is_pyarrow():
-        records = nw.from_native(records.to_native().unify_dictionaries()).lazy()
-
-    sums = {"records": nw.len()}
-    if weights is not None:
-        valid = is_weight(nw.col("weight")).fill_null(False)
-        records = records.with_columns(valid=valid.cast(nw.Int64))
-        sums |= {"weight": nw.col("weight").sum(), "valid": nw.col("valid").sum()}
-    grouped = _unordered(records).group_by(*_KEYS).agg(**sums)
-
-    cells = _collect(grouped.head(_FEW_CELLS + 1))
-    if len(cells) > _FEW_CELLS:
-        check_size(list(zip((rows, columns), _levels(records), strict=True)))
-        cells = _collect(grouped)
-
-    number = _floats(cells["records"])
-    if weights is not None:
-        check_weight_faults(weights, int(number.sum() - _floats(cells["valid"]).sum()))
-    return Cells(
-        _labels(cells[_KEYS[0]], records).rename(rows),
-        _labels(cells[_KEYS[1]], records).rename(columns),
-        number,
-        None if weights is None else _floats(cells["weight"]),
-    )
-
-
-def first_numbers(frame: nw.LazyFrame, count: int) -> pd.DataFrame:
-    """The numeric columns of the first records."""
-    schema = frame.collect_schema()
-    numeric = {
-        name: nw.nth(i).alias(f"column_{i}")  # Dask's names need not be text
-        for i, (name, dtype) in enumerate(schema.items())
-        if dtype.is_numeric()
-    }
-    if not numeric:
-        return pd.DataFrame()
-    sample = _collect(_plainly_named(frame).select(*numeric.values()).head(count))
-    values = [column.to_list() for column in sample.iter_columns()]
-    return pd.DataFrame(dict(zip(numeric, values, strict=True)))
-
-
-def _plainly_named(frame: nw.LazyFrame) -> nw.LazyFrame:
-    """The same columns by position. DuckDB 1 takes a dot in a name for a table's."""
-    if not frame.implementation.is_duckdb():
-        return frame
-    plain = [f"#{i + 1} AS column_{i}" for i in range(len(names(frame)))]
-    return nw.from_native(frame.to_native().project(", ".join(plain)))
-
-
-def _unordered(records: nw.LazyFrame) -> nw.LazyFrame:
-    """Dask on pandas 2.0 cannot group by an ordered categorical with missing values."""
-    if not records.implementation.is_dask():
-        return records
-    native, schema = records.to_native(), records.collect_schema()
-    ordered = [key for key in _KEYS if isinstance(schema[key], nw.Enum)]
-    return nw.from_native(
-        native.assign(**{x: native[x].cat.as_unordered() for x in ordered})
-    )
+def _renamed(frame: nw.LazyFrame, names: list[str]) -> nw.LazyFrame:
+    """Rename the columns by position. In SQL, a dot in a name would mean a table."""
+    if frame.implementation.is_duckdb():
+        plain = [f"#{i} AS {name}" for i, name in enumerate(names, 1)]
+        return nw.from_native(frame.to_native().project(", ".join(plain)))
+    if frame.implementation.is_spark_like():
+        return nw.from_native(frame.to_native().toDF(*names))
+    return frame.select(*(nw.nth(i).alias(name) for i, name in enumerate(names)))
 
 
 def _collect(frame: nw.LazyFrame) -> nw.DataFrame:
     if frame.implementation.is_duckdb() and find_spec("pyarrow") is None:
         return frame.collect(backend="pandas")
+    if frame.implementation.is_polars():
+        return frame.collect(engine="streaming")
     return frame.collect()
 
 
-def _levels(records: nw.LazyFrame) -> list[int]:
-    """The number of distinct values in each variable, not counting missing ones."""
-    levels = []
-    for key in _KEYS:
-        distinct = _unordered(records).group_by(key).agg(records=nw.len())
-        present = ~nw.col(key).is_null()
-        if records.collect_schema()[key].is_float():
-            present &= ~nw.col(key).is_nan()
-        levels.append(int(_collect(distinct.filter(present).select(nw.len())).item()))
-    return levels
-
-
 def _floats(column: nw.Series) -> FloatArray:
-    return np.array(column.to_list(), dtype=float)
+    return column.cast(nw.Float64).to_numpy()
 
 
-def _labels(column: nw.Series, records: nw.LazyFrame) -> pd.Series:
-    """A column of labels in pandas, with the categories that its type declares."""
-    native, dtype = column.to_native(), records.collect_schema()[column.name]
+def _coded(name: Hashable, column: nw.Series, dtype: Any) -> Variable:
+    """A column of labels, with the categories that its type declares."""
+    native = column.to_native()
     if isinstance(dtype, nw.Enum):
         values = pd.Categorical(column.to_list(), dtype.categories, ordered=True)
-        return pd.Series(values)
-    if isinstance(native, pd.Series):
-        if native.dtype == "category" and records.implementation.is_dask():
-            listed_in_advance = records.to_native()[column.name].cat.known
-            return native if listed_in_advance else sorted_unless_ordered(native)
-        return native
-    if dtype == nw.Categorical and column.implementation.is_pyarrow():
-        return sorted_unless_ordered(native.to_pandas())
-    # Python objects keep integers exact beside a null, and need no pyarrow.
-    return pd.Series(column.to_list(), dtype=object)
+    elif isinstance(native, pd.Series):
+        values = native.array
+    elif column.implementation.is_pyarrow() and dtype in (nw.Categorical, nw.String):
+        values = pd.arrays.ArrowExtensionArray(native)
+    elif dtype in (nw.Datetime, nw.Duration):
+        # Python's own times have no nanoseconds, and its two instants of the hour
+        # that is repeated when the clocks go back compare equal.
+        values = pd.Index(column.to_numpy())
+        if zone := getattr(column.dtype, "time_zone", None):
+            values = values.tz_localize("UTC").tz_convert(zone)
+    elif (dtype.is_integer() or dtype.is_float()) and not column.null_count():
+        values = column.to_numpy()
+    else:
+        # Python objects keep integers exact beside a null, and need no pyarrow.
+        values = pd.Series(column.to_list(), dtype=object)
+    return with_plain_labels(factorize(pd.Series(values, name=name)))

@@ -1,106 +1,142 @@
-"""A frame's columns coded once, to be counted two at a time."""
+"""The tables of all pairs of columns, from three scans of the records."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from contab_sm._checks import check_option, warn
-from contab_sm._messages import listed, say
-from contab_sm._typing import FloatArray
+from contab_sm._messages import listed, note, say
 from contab_sm.counts.categories import (
-    Variable,
-    arrange,
     check_size,
-    factorize,
-    lookalike_notes,
     looks_like_identifier,
     looks_like_measurement,
-    missing_label,
     read_order,
 )
+from contab_sm.counts.codes import Codes, Variable, not_labels
+from contab_sm.counts.crossing import as_categories, dense, label_notes
 from contab_sm.counts.labelled import Counts, fraction_notes
-from contab_sm.counts.tally import (
-    MISSING_RULES,
-    category_notes,
-    kept_labels,
-    missing_as_category,
-    refuse_missing,
-    tally,
-)
-from contab_sm.io.variables import check_column, read_weights
+from contab_sm.counts.missing import MISSING_RULES, apply_rule, dropped_pairwise_note
+from contab_sm.counts.request import check_column, check_na_values, check_weights_apart
+from contab_sm.counts.tally import Tally
+from contab_sm.counts.weights import checked_weights
+from contab_sm.io.records import as_source
+from contab_sm.io.source import FrameSource
+from contab_sm.io.weight_signs import sampling_weight_notes
 
 # A column with more levels is used only if it is asked for by name.
 _MANY_LEVELS = 1000
 
 
-@dataclass(frozen=True, eq=False)
+class _Column:
+    """A column's own tally, and the `categories` that its cells went to."""
+
+    def __init__(self, name: Hashable, tally: Tally, categories: Variable) -> None:
+        self.name, self.tally, self.categories = name, tally, categories
+        self._labels = tally.keys[name].labels
+        # The category of each label, and last that of a missing value.
+        self._places = np.full(len(self._labels) + 1, -1)
+        self._places[tally.keys[name].codes] = categories.codes
+
+    def placed(self, key: Variable) -> Codes:
+        """The categories of the cells in another tally by this column."""
+        places = self._places
+        if not key.labels.equals(self._labels):
+            found = self._labels.astype(object).get_indexer(key.labels.astype(object))
+            places = places[np.append(found, -1)]
+        return places[key.codes]
+
+
 class Pairs:
-    """Coded variables and their weights, with notes on what was done to them."""
+    """The variables of a matrix, with `notes` on what was done to them."""
 
-    variables: list[Variable]
-    axes: list[pd.Index]
-    weights: FloatArray | None
-    notes: tuple[str, ...]
+    def __init__(
+        self,
+        source: FrameSource,
+        columns: list[_Column],
+        weights: Hashable,
+        notes: tuple[str, ...],
+    ) -> None:
+        self._source, self._columns, self._weights = source, columns, weights
+        self.axes = [column.categories.axis() for column in columns]
+        self.notes = notes
 
-    def count(self, i: int, j: int) -> Counts:
-        """The table of variable i by variable j, from the records that have both."""
-        rows, columns = self.variables[i], self.variables[j]
-        values = records = tally([rows, columns], self.weights)[1:, 1:]
-        if values.any(axis=1).all() and values.any(axis=0).all():
-            return Counts(values, self.axes[i], self.axes[j])
-        if self.weights is not None:
-            records = tally([rows, columns], None)[1:, 1:]
-        down = kept_labels(rows, records.sum(axis=1))
-        across = kept_labels(columns, records.sum(axis=0))
-        return Counts(
-            values[np.ix_(down, across)], self.axes[i][down], self.axes[j][across]
+    def tables(self) -> Iterator[tuple[int, int, Counts]]:
+        """For each i <= j, variable i by variable j in the records that have both."""
+        for i, column in enumerate(self._columns):
+            yield i, i, self._table(i, i, column.tally)
+        pairs = list(combinations(range(len(self._columns)), 2))
+        tallies = self._source.tally_sets(
+            [(self._columns[i].name, self._columns[j].name) for i, j in pairs],
+            [] if self._weights is None else [self._weights],
         )
+        for (i, j), tally in zip(pairs, tallies, strict=True):
+            yield i, j, self._table(i, j, tally)
+
+    def _table(self, i: int, j: int, tally: Tally) -> Counts:
+        sides = [self._columns[i], self._columns[j]]
+        codes = [column.placed(tally.keys[column.name]) for column in sides]
+        both = (codes[0] >= 0) & (codes[1] >= 0)
+        axes = [self.axes[i], self.axes[j]]
+        amounts = tally.records if self._weights is None else tally.sums[self._weights]
+        values = dense([x[both] for x in codes], list(map(len, axes)), amounts[both])
+        for side, column in enumerate(sides):
+            used = np.bincount(codes[side][both], minlength=len(axes[side])) > 0
+            if not (used.all() or column.categories.declared):
+                values, axes[side] = values.compress(used, side), axes[side][used]
+        return Counts(values, axes[0], axes[1], from_records=True)
 
 
 def read_pairs(
-    frame: pd.DataFrame, columns: Any, *, weights: Any, missing: str, order: Any
+    data: Any, columns: Any, *, weights: Any, missing: str, order: Any, na_values: Any
 ) -> Pairs:
-    """Code the named columns, or else all that look categorical."""
+    """Find the categories of the named columns, or else of all that have some."""
     check_option("missing", missing, MISSING_RULES)
-    names = _column_names(list(frame.columns), columns, weights)
+    source = as_source(data)
+    names = _column_names(source.names, columns, weights)
+    check_na_values(na_values, source.names)
     orders = read_order(order, names)
-    sizes = None if weights is None else read_weights(frame[weights])
-    if len(frame) == 0:
-        raise ValueError("There are no records to count.")
-    notes = () if sizes is None else fraction_notes(sizes)
+    required = list(orders) if columns is None else names
 
-    variables, skipped = [], []
-    for name in names:
-        if columns is None and name not in orders:
-            variable = _if_categorical(frame[name], sizes)
-        else:
-            variable = factorize(frame[name])
-        if variable is None:
-            skipped.append(name)
-            continue
-        check_size([(name, len(orders.get(name, variable.labels)))] * 2)
-        variables.append(arrange(variable, orders.get(name)))
-    if skipped:
+    tallies = _own_tallies(source, names, required, weights)
+    notes: tuple[str, ...] = ()
+    if skipped := [name for name in names if name not in tallies]:
         notes += (
-            say(
+            note(
+                "skipped columns",
                 "Left out, as identifiers, measurements or nested values rather than "
                 "categories: {}. To use one, name it in `columns=`.",
                 listed(skipped, 30),
             ),
         )
-    if len(variables) < 2:
+    if len(tallies) < 2:
         problem = "A matrix needs at least two categorical columns."
-        raise ValueError(f"{problem} {notes[-1]}" if skipped else problem)
+        raise ValueError(say("{} {}", problem, notes[0]) if skipped else problem)
     if skipped:
-        warn(notes[-1])
+        warn(notes[0])
+    if weights is not None:
+        fractions = [fraction_notes(tally.sums[weights]) for tally in tallies.values()]
+        notes = max(fractions) + notes
+        notes += sampling_weight_notes(source, weights, next(iter(tallies.values())))
 
-    for variable in variables:
-        notes += lookalike_notes(variable.axis())
-    variables, missing_notes = _apply_missing(variables, missing)
-    axes = [variable.axis() for variable in variables]
-    return Pairs(variables, axes, sizes, notes + missing_notes)
+    variables = []
+    for name, tally in tallies.items():
+        variable, found = as_categories(
+            tally.keys[name], tally.records, na_values, name, orders.get(name)
+        )
+        check_size([(name, len(variable.labels))] * 2)
+        notes += found + label_notes(variable)
+        variables.append(variable)
+    records = [tally.records for tally in tallies.values()]
+    variables, lacking, found = apply_rule(missing, variables, records)
+    notes += (dropped_pairwise_note(lacking),) if lacking else found
+    placed = [
+        _Column(name, tally, variable)
+        for (name, tally), variable in zip(tallies.items(), variables, strict=True)
+    ]
+    return Pairs(source, placed, weights, notes)
 
 
 def _column_names(names: list[Any], columns: Any, weights: Any) -> list[Any]:
@@ -115,48 +151,33 @@ def _column_names(names: list[Any], columns: Any, weights: Any) -> list[Any]:
         check_column("columns", name, names)
     if len(set(columns)) < len(columns):
         raise ValueError(f"columns names a column twice: {listed(columns, 30)}.")
-    if weights is not None and weights in columns:
-        raise ValueError(f"Column {weights!r} cannot be both weights and a variable.")
+    check_weights_apart(weights, columns)
     return columns
 
 
-def _if_categorical(column: pd.Series, weights: FloatArray | None) -> Variable | None:
-    try:
-        variable = factorize(column)
-    except ValueError:
-        return None
-    levels = len(variable.labels)
-    present = variable.codes >= 0
-    nobs = float(np.count_nonzero(present))
-    if weights is not None:
-        nobs = max(nobs, weights[present].sum())
-    suspect = not variable.declared and (
-        looks_like_identifier(levels, nobs) or looks_like_measurement(variable.labels)
-    )
-    return None if suspect or levels > _MANY_LEVELS else variable
-
-
-def _apply_missing(
-    variables: list[Variable], missing: str
-) -> tuple[list[Variable], tuple[str, ...]]:
-    absent = {v: v.absent() for v in variables}
-    absent = {variable: count for variable, count in absent.items() if count}
-    if missing == "raise":
-        for variable, count in absent.items():
-            refuse_missing(variable.name, count)
-    if not absent:
-        return variables, ()
-    if missing == "drop":
-        lacking = ", ".join(f"{v.name!r} ({count:,})" for v, count in absent.items())
-        note = (
-            "Records with a missing value were dropped pair by pair, so the entries "
-            f"rest on different records. Missing: {lacking}."
-        )
-        warn(note)
-        return variables, (note,)
-    label = missing_label(*(variable.labels for variable in variables))
-    notes = tuple(
-        note for v, count in absent.items() for note in category_notes(v, count, label)
-    )
-    recoded = [missing_as_category(v, label) if v in absent else v for v in variables]
-    return recoded, notes
+def _own_tallies(
+    source: FrameSource, names: list[Any], required: list[Any], weights: Hashable
+) -> dict[Hashable, Tally]:
+    """The tally of each column that is `required` or looks categorical."""
+    levels = source.levels(names)
+    for name in required:
+        if name not in levels:
+            raise not_labels(name)
+        check_size([(name, levels[name])] * 2)
+    names = [x for x in levels if x in required or levels[x] <= _MANY_LEVELS]
+    if not names:
+        return {}
+    sums = [] if weights is None else [weights]
+    tallies = source.tally_sets([[name] for name in names], sums)
+    chosen = {}
+    for name, tally in zip(names, tallies, strict=True):
+        if not len(tally):
+            raise ValueError("There are no records to count.")
+        key = tally.keys[name]
+        sizes = tally.records if weights is None else checked_weights(tally, weights)
+        nobs = max(tally.records[key.codes >= 0].sum(), sizes[key.codes >= 0].sum())
+        is_suspect = looks_like_identifier(len(key.labels), nobs)
+        is_suspect |= looks_like_measurement(key.labels)
+        if name in required or key.declared or not is_suspect:
+            chosen[name] = tally
+    return chosen

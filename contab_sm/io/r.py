@@ -12,8 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contab_sm.counts.categories import missing_label
-from contab_sm.counts.labelled import Counts, is_whole, read_counts
+from contab_sm._typing import FloatArray
+from contab_sm.counts.labelled import Counts, fraction_notes, is_whole, read_counts
+from contab_sm.counts.missing import missing_label
+from contab_sm.counts.numeric import numeric_cells
+from contab_sm.counts.totals import strip_totals
 
 _LIBRARY_PATH = "LD_LIBRARY_PATH"
 _INSTALL_RPY2 = (
@@ -52,6 +55,37 @@ def start_r() -> ModuleType:
 
 def counts_from_r(obj: Any, nobs: float | None = None) -> Counts:
     """Read an R ``table``, ``xtabs``, ``ftable`` or matrix, with its dimnames."""
+    values, axes = _array_from_r(obj)
+    if values.ndim != 2:
+        raise ValueError(
+            f"A contingency table has two dimensions, but this R table has "
+            f"{values.ndim}. In R, marginSums(x, c(1, 2)) sums over further ones; "
+            "StratifiedTable.from_r takes three."
+        )
+    return read_counts(values if axes is None else pd.DataFrame(values, *axes), nobs)
+
+
+def strata_from_r(obj: Any) -> tuple[Counts, pd.Index]:
+    """Read a three-way R table, whose last dimension is the strata, without margins.
+
+    Returns counts of shape (strata, rows, columns), and the keys of the strata.
+    """
+    values, axes = _array_from_r(obj)
+    if values.ndim != 3:
+        raise ValueError(
+            "A stratified table has three dimensions (rows, columns, strata), but "
+            f"this R table has {values.ndim}."
+        )
+    rows, columns, keys = axes or map(pd.RangeIndex, values.shape)
+    stack = numeric_cells(np.moveaxis(values, 2, 0), ndim=3)
+    if not stack.any():
+        raise ValueError("The table holds no observations: every cell is zero.")
+    stack, (keys, rows, columns), notes = strip_totals(stack, [keys, rows, columns])
+    return Counts(stack, rows, columns, notes + fraction_notes(stack)), keys
+
+
+def _array_from_r(obj: Any) -> tuple[FloatArray, list[pd.Index] | None]:
+    """The cells of an R array, and its labels if it has any."""
     r = start_r().rinterface
     base = r.baseenv
     if not isinstance(obj, r.Sexp):
@@ -70,50 +104,57 @@ def counts_from_r(obj: Any, nobs: float | None = None) -> Counts:
             "xtabs() counts records, and as.matrix() converts a data frame of counts."
         )
     shape = tuple(base["dim"](obj))
-    if len(shape) != 2:
-        raise ValueError(
-            f"A contingency table has two dimensions, but this R table has "
-            f"{len(shape)}. In R, marginSums(x, c(1, 2)) sums over further ones."
-        )
-
     # R itself turns an integer NA, which is stored as -2**31, into NaN.
     values = np.array(list(base["as.double"](obj))).reshape(shape, order="F")
     dimnames = base["dimnames"](obj)
-    if dimnames is r.NULL:
-        return read_counts(values, nobs)
-    rows, columns = _axes(r, dimnames, shape)
-    return read_counts(pd.DataFrame(values, rows, columns), nobs)
+    return values, None if dimnames is r.NULL else _axes(r, dimnames, shape)
 
 
 def counts_to_r(counts: Counts) -> Any:
     """An R ``table``, of integers if the counts are such, with named dimnames."""
+    return _table_to_r(counts.values, [counts.rows, counts.columns])
+
+
+def strata_to_r(counts: Counts, keys: pd.Index) -> Any:
+    """A three-way R ``table`` with the strata last, as ``mantelhaen.test`` takes it."""
+    if keys.nlevels > 1:
+        # As R's interaction() names the combinations of several factors.
+        name = ".".join(str(name) for name in keys.names if name is not None)
+        keys = pd.Index([".".join(map(str, key)) for key in keys], name=name)
+    values = np.moveaxis(counts.values, 0, 2)
+    return _table_to_r(values, [counts.rows, counts.columns, keys])
+
+
+def _table_to_r(values: FloatArray, axes: list[pd.Index]) -> Any:
     robjects = start_r()
     r = robjects.rinterface
-    cells = counts.values.ravel(order="F")
+    cells = values.ravel(order="F")
     # R's sums of integers overflow to NA, so the total has to fit too.
     if is_whole(cells) and cells.sum() < 2**31:
         vector = r.IntSexpVector(cells.astype(int).tolist())
-        matrix = robjects.vectors.IntMatrix
+        kind = "Int"
     else:
         vector = r.FloatSexpVector(cells.tolist())
-        matrix = robjects.vectors.FloatMatrix
+        kind = "Float"
 
-    axes = (counts.rows, counts.columns)
     dimnames = r.ListSexpVector(
         [r.StrSexpVector([str(label) for label in axis]) for axis in axes]
     )
     names = ["" if axis.name is None else str(axis.name) for axis in axes]
     dimnames.do_slot_assign("names", r.StrSexpVector(names))
-    array = r.baseenv["array"](vector, r.IntSexpVector(counts.values.shape), dimnames)
-    return matrix(r.baseenv["as.table"](array))
+    array = r.baseenv["array"](vector, r.IntSexpVector(values.shape), dimnames)
+    wrapper = getattr(
+        robjects.vectors, kind + ("Matrix" if len(axes) == 2 else "Array")
+    )
+    return wrapper(r.baseenv["as.table"](array))
 
 
 def _axes(r: ModuleType, dimnames: Any, shape: tuple[int, ...]) -> list[pd.Index]:
-    """The rows' and the columns' labels, each named after its variable."""
+    """The labels of each dimension, named after its variable."""
     # Indexing an rpy2 list would pass the element through the active converter.
     element = r.baseenv["[["]
-    labels = [_strings(r, element(dimnames, axis)) for axis in (1, 2)]
-    names = _strings(r, r.baseenv["names"](dimnames)) or [None, None]
+    labels = [_strings(r, element(dimnames, axis)) for axis in range(1, len(shape) + 1)]
+    names = _strings(r, r.baseenv["names"](dimnames)) or [None] * len(shape)
     missing = missing_label(*(pd.Index(side) for side in labels))
     return [
         _axis([missing if x is None else x for x in side], size).rename(name or None)

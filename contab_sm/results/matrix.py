@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ import pandas as pd
 from contab_sm._checks import warn
 from contab_sm._messages import listed
 from contab_sm._typing import FloatArray
-from contab_sm.counts.labelled import Counts
 from contab_sm.counts.order_notes import order_notes
 from contab_sm.inference.estimators import Estimator
 from contab_sm.inference.fit import fit
@@ -27,7 +26,7 @@ def estimate_pairs(
     measure: Measure, pairs: Pairs, estimator: Estimator
 ) -> pd.DataFrame:
     """The matrix of estimates, with its notes in ``attrs``."""
-    names = [variable.name for variable in pairs.variables]
+    names = [axis.name for axis in pairs.axes]
     matrix = np.full((len(names), len(names)), np.nan)
     remarks: dict[str, list[Entry]] = defaultdict(list)
     for entries, tables in _batches(_tables(measure, pairs, remarks)):
@@ -67,14 +66,15 @@ def _tables(
     measure: Measure, pairs: Pairs, remarks: dict[str, list[Entry]]
 ) -> Iterator[tuple[Entry, FloatArray]]:
     """The tables that the measure applies to. The others get a remark instead."""
-    for i, j in combinations_with_replacement(range(len(pairs.variables)), 2):
-        counts = pairs.count(i, j)
+    for i, j, counts in pairs.tables():
         if not counts.values.any():
             remarks["There is no estimate: no observation has both."].append((i, j))
             continue
         sides = {(i, j): counts}
         if i != j and not measure.symmetric:
-            sides[j, i] = Counts(counts.values.T, counts.columns, counts.rows)
+            sides[j, i] = replace(
+                counts, values=counts.values.T, rows=counts.columns, columns=counts.rows
+            )
         for entry, table in sides.items():
             try:
                 table = counts_for(measure, table)

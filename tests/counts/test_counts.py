@@ -263,9 +263,10 @@ def test_records_in_place_of_counts_warn(frame):
         cs.ContingencyTable(frame)
 
 
-def test_cells_counted_as_records_get_a_note():
+def test_cells_counted_as_records_warn():
     cells = FRAME.stack().rename_axis(["r", "c"]).reset_index(name="count")
-    assert noted(cells.contab.table("r", "c"), "weights='count'")
+    with pytest.warns(cs.ContingencyWarning, match="weights='count'"):
+        cells.contab.table("r", "c")
     shares = cells.assign(count=cells["count"] / 40)
     assert noted(shares.contab.table("r", "c", weights="count"), "mean nothing")
 

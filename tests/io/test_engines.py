@@ -204,8 +204,10 @@ def test_dictionary_encoding_is_no_order():
 
 
 @pytest.fixture
-def fetched(monkeypatch):
+def fetched(monkeypatch, request):
     """The number of rows in each result that an engine hands back."""
+    if "dask" in request.node.name:
+        pytest.skip("Dask hands back tallies")
     sizes = []
     collect = engines._collect
 

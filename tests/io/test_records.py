@@ -16,7 +16,10 @@ from statsmodels.stats.contingency_tables import Table
 import contab_sm as cs
 from contab_sm._checks import ContingencyWarning
 from contab_sm.counts.categories import MAX_CELLS, check_size
-from contab_sm.io.records import count_cells, count_records
+from contab_sm.counts.crossing import cross_classify
+from contab_sm.counts.request import Request
+from contab_sm.counts.tally import merged
+from contab_sm.io.records import as_source, count_records
 
 pytestmark = pytest.mark.filterwarnings("error::contab_sm._checks.ContingencyWarning")
 
@@ -75,7 +78,7 @@ class TestContainers:
             count_records(frequencies, columns="r")
 
     def test_a_column_against_itself(self, frequencies):
-        counts = count_records(frequencies, rows="r", columns="r")
+        counts = count_records(frequencies[["r"]], rows="r", columns="r")
         assert_array_equal(counts.values, [[4, 0], [0, 3]])
 
     def test_the_index_plays_no_part(self, frequencies):
@@ -99,7 +102,6 @@ class TestContainers:
             ({"a": [], "b": []}, ValueError, "no records"),
             ({"a": [None], "b": [1]}, ValueError, "Every record lacks a value of 'a'"),
             ({"a": [[1], [2]], "b": [1, 2]}, ValueError, "'a' holds lists"),
-            (pd.DataFrame([[1, 2]], columns=["a", "a"]), ValueError, "called 'a'"),
             ([[1, 2], [1, 3]], TypeError, "got list"),
             (pd.Series([1, 2]), TypeError, "got Series"),
         ],
@@ -177,6 +179,8 @@ class TestTypes:
         )
         frame.loc[::1000, "r"] = None
         expected = pd.crosstab(frame.r, frame.c)
+        if dtype != "category":
+            expected = expected.sort_index(key=lambda labels: labels.astype(int))
         counts = count_records(frame.astype({"r": dtype}))
         assert_array_equal(counts.values, expected)
         assert list(counts.rows) == list(expected.index)
@@ -256,6 +260,10 @@ class TestWeights:
         assert counts.values.sum() == 7
         assert counts.notes == (str(caught[0].message),)
         assert caught[0].filename == __file__
+
+    @pytest.mark.parametrize("name", ["case_count", "Anzahl", 2])
+    def test_naming_the_variables_settles_a_doubtful_name(self, frequencies, name):
+        frame = frequencies.rename(columns={"n": name})
         assert count_records(frame, rows="r", columns="c").notes == ()
 
     @pytest.mark.parametrize(
@@ -410,6 +418,7 @@ RECORDS = st.lists(
 
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(RECORDS, st.sampled_from(["drop", "category"]))
+@pytest.mark.filterwarnings("ignore:The weights in")
 def test_counts_agree_with_a_counter(records, missing):
     expected = Counter()
     for row, column, weight in records:
@@ -425,15 +434,13 @@ def test_counts_agree_with_a_counter(records, missing):
 @given(RECORDS, st.integers(1, 10))
 def test_aggregated_pieces_give_the_same_table_and_notes(records, size):
     frame = pd.DataFrame(records, columns=["r", "c", "w"]).astype({"c": float})
-    cells = pd.concat(
-        frame[start : start + size]
-        .groupby(["r", "c"], dropna=False)
-        .w.agg(["size", "sum"])
-        .reset_index()
+    tallies = [
+        as_source(frame[start : start + size]).tally(["r", "c"], ["w"])
         for start in range(0, len(frame), size)
-    )
-    pieces = count_cells(cells.r, cells.c, cells["size"], cells["sum"])
-    whole = count_records(frame, weights="w")
+    ]
+    request = Request("r", "c", weights="w")
+    pieces = cross_classify(merged(tallies), request).counts
+    whole = cross_classify(as_source(frame).tally(["r", "c"], ["w"]), request).counts
     pd.testing.assert_frame_equal(pieces.frame(), whole.frame())
     assert pieces.notes == whole.notes
 

@@ -2,24 +2,32 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from contab_sm._checks import check_option
 from contab_sm.counts.labelled import Counts
-from contab_sm.counts.tally import MISSING_RULES
+from contab_sm.counts.request import Request
 from contab_sm.io.files.decoding import detect_format
 from contab_sm.io.files.delimited import open_delimited
 from contab_sm.io.files.excel import open_workbook
 from contab_sm.io.files.layout import LABELS
+from contab_sm.io.files.lines import Sheet
+from contab_sm.io.files.long_form import count_file
 from contab_sm.io.files.numbers import DECIMAL_MARKS
-from contab_sm.io.files.options import MissingCodes, Options, refuse_options
-from contab_sm.io.files.parquet import read_parquet
-from contab_sm.io.files.records import as_table, count_lines
+from contab_sm.io.files.options import Options, refuse_options
+from contab_sm.io.files.parquet import ParquetSource, open_parquet, read_parquet_table
+from contab_sm.io.files.records import TextSource
 from contab_sm.io.files.table import read_table
+from contab_sm.io.records import count
+from contab_sm.io.source import Source
 
-__all__ = ["read_file"]
+__all__ = ["open_records", "read_file", "read_groups"]
 
 
 def read_file(
@@ -42,37 +50,75 @@ def read_file(
 
     The arguments are those of ``ContingencyTable.from_file``.
     """
-    check_option("missing", missing, MISSING_RULES)
-    check_option("decimal", decimal, (None, *DECIMAL_MARKS))
     check_option("labels", labels, LABELS)
-    codes = MissingCodes(na_values)
-    options = Options(
-        rows, columns, weights, missing, order, nobs, codes, decimal, labels
-    )
-    if options.names_records:
+    request = Request(rows, columns, None, weights, missing, order, na_values)
+    if request.named:
         refuse_options("records, only to a table of counts", labels=labels)
         if weights is None:
             refuse_options("records, which are counted", nobs=nobs)
+        with open_records(
+            path, request, encoding=encoding, sep=sep, decimal=decimal, sheet=sheet
+        ) as source:
+            counts = count_file(source, request, nobs)
+    else:
+        options = Options(request, nobs, decimal, labels)
+        with _opened(path, encoding, sep, decimal, sheet) as file:
+            read = read_table if isinstance(file, Sheet) else read_parquet_table
+            counts = read(file, options)
+    return replace(counts, notes=tuple(dict.fromkeys(counts.notes)))
 
+
+def read_groups(
+    path: str | os.PathLike[str], request: Request, **reading: Any
+) -> tuple[Counts, pd.Index]:
+    """Counts of shape (groups, rows, columns) from a file, and the groups' keys.
+
+    `reading` holds the options of `open_records`.
+    """
+    with open_records(path, request, **reading) as source:
+        crossed = count(source, request)
+    return crossed.counts, crossed.keys
+
+
+@contextmanager
+def open_records(
+    path: str | os.PathLike[str],
+    request: Request,
+    *,
+    encoding: str | None = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+) -> Iterator[Source]:
+    """The records in a file. The `request` must name every column to be tallied."""
+    with _opened(path, encoding, sep, decimal, sheet) as file:
+        if isinstance(file, Sheet):
+            yield TextSource(file, request, decimal)
+        else:
+            yield ParquetSource(file, request)
+
+
+def _opened(
+    path: str | os.PathLike[str],
+    encoding: str | None,
+    sep: str | None,
+    decimal: str | None,
+    sheet: str | int | None,
+) -> AbstractContextManager[Any]:
+    """Open a file by its format, refusing the options that do not apply to that."""
+    check_option("decimal", decimal, (None, *DECIMAL_MARKS))
     file = _local_file(path)
     kind = detect_format(file)
     if kind == "parquet":
         refuse_options(
             "a Parquet file", encoding=encoding, sep=sep, decimal=decimal, sheet=sheet
         )
-        return _with_notes(read_parquet(file, options), [])
+        return open_parquet(file)
     if kind == "xlsx":
         refuse_options("a workbook", encoding=encoding, sep=sep)
-        source = open_workbook(file, sheet)
-    else:
-        refuse_options("a text file", sheet=sheet)
-        source = open_delimited(file, encoding, sep)
-    with source as lines:
-        if options.names_records:
-            counts = as_table(count_lines(lines, options), options)
-        else:
-            counts = read_table(lines, options)
-    return _with_notes(counts, lines.notes)
+        return open_workbook(file, sheet)
+    refuse_options("a text file", sheet=sheet)
+    return open_delimited(file, encoding, sep)
 
 
 def _local_file(path: str | os.PathLike[str]) -> Path:
@@ -89,7 +135,3 @@ def _local_file(path: str | os.PathLike[str]) -> Path:
         what = "a folder" if file.is_dir() else "a pipe or a device"
         raise ValueError(f"The path is {what}. Give the name of one saved file.")
     return file
-
-
-def _with_notes(counts: Counts, first: list[str]) -> Counts:
-    return replace(counts, notes=tuple(dict.fromkeys([*first, *counts.notes])))

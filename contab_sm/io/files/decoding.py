@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from contab_sm._messages import say
+from contab_sm._messages import note, say
 
 _BLOCK_BYTES = 1 << 20
 
@@ -62,9 +62,10 @@ def choose_encoding(path: Path, encoding: str | None) -> tuple[str, list[str]]:
         return declared or "utf-8", []
     if declared is None and all(map(_looks_western, _blocks(path))):
         return "cp1252", [
-            say(
+            note(
+                "encoding",
                 "The file is not UTF-8, so it was read as Windows-1252. If the labels "
-                "look wrong, name its code page with `encoding=`."
+                "look wrong, name its code page with `encoding=`.",
             )
         ]
     raise ValueError(

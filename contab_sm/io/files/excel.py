@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from contab_sm._checks import import_extra, warn
-from contab_sm._messages import say
+from contab_sm._messages import note, say
 from contab_sm.io.files.lines import (
     HEAD_LINES,
     Cell,
@@ -98,7 +98,8 @@ def _choose_sheet(sheets: list[Any], sheet: str | int | None) -> tuple[Any, list
             )
         )
     return tables[0], [
-        say(
+        note(
+            "sheet",
             "The sheet {!r} was read: it is the only visible one with a table. Choose "
             "another with `sheet=`.",
             tables[0].title,
@@ -174,7 +175,12 @@ def _fill_merged(
 ) -> Iterator[tuple[int, list[Cell]]]:
     """Repeat a merged cell's value down its rows, as pandas' to_excel intends."""
     if runs:
-        notes.append("A cell merged over several rows was read as filling each one.")
+        notes.append(
+            note(
+                "merged cells",
+                "A cell merged over several rows was read as filling each one.",
+            )
+        )
     spans: list[tuple[int, int, Cell]] = []
     for number, cells in lines:
         spans = [span for span in spans if span[1] >= number]

@@ -1,15 +1,16 @@
 """Labels read as text: which are numbers, and which only look missing."""
 
-import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
-from contab_sm._checks import warn
-from contab_sm._messages import say
-from contab_sm.counts.categories import read_order
-from contab_sm.io.files.lines import Cell, quoted, tidy
-from contab_sm.io.files.numbers import is_number, readings
+from contab_sm._messages import note
+from contab_sm.counts.codes import Variable
+from contab_sm.counts.notation import tidy
+from contab_sm.counts.notes import warning
+from contab_sm.counts.request import Request
+from contab_sm.io.files.lines import quoted
 
 Label: TypeAlias = str | int | float
 
@@ -25,37 +26,17 @@ def looks_missing(text: str) -> bool:
     return _LOOKS_MISSING.fullmatch(text) is not None
 
 
-def numeric_values(cells: Sequence[Cell]) -> list[float] | None:
-    """The cells' values, if all are numbers in one notation."""
-    for values in zip(*map(readings, cells), strict=True):
-        if not any(map(math.isnan, values)):
-            return list(values)
-    return None
-
-
-def in_natural_order(texts: Iterable[str]) -> list[str]:
-    """Numbers by value, then any other labels alphabetically."""
-    ordered = sorted(texts)
-    numbers = [text for text in ordered if is_number(text)]
-    values = numeric_values(numbers)
-    if values is None:
-        return ordered
-    by_value = [text for _, text in sorted(zip(values, numbers, strict=True))]
-    return by_value + [text for text in ordered if not is_number(text)]
-
-
-def typed_labels(
-    rows: Sequence[str], columns: Sequence[str]
-) -> tuple[list[dict[str, Label]], list[str]]:
+def typed_labels(*sides: Sequence[str]) -> tuple[list[dict[str, Label]], list[str]]:
     """Each side's labels by their spelling: as numbers, where that merges none."""
-    sides = (rows, columns)
-    notes = list(dict.fromkeys(note for side in sides for note in _twin_notes(side)))
-    for note in notes:
-        warn(note)
+    notes = [
+        found
+        for side in dict.fromkeys(map(tuple, sides))
+        for found in _twin_notes(side)
+    ]
     numbers = [_as_numbers(side) for side in sides]
     # A label that the sides share must have one type on both, or it would not match.
-    if None in numbers and not set(rows).isdisjoint(columns):
-        numbers = [None, None]
+    if None in numbers and not set(sides[0]).isdisjoint(sides[-1]):
+        numbers = [None] * len(sides)
     return [
         dict(zip(side, typed or side, strict=True))
         for side, typed in zip(sides, numbers, strict=True)
@@ -63,20 +44,22 @@ def typed_labels(
 
 
 def typed_order(
-    order: Any, names: Sequence[Hashable], types: Sequence[Mapping[str, Any]]
+    request: Request, keys: Mapping[Hashable, Variable]
 ) -> dict[Hashable, list[Any]]:
     """The ``order=`` argument by variable, with "2" and 2 standing for each other.
 
     A file seldom names both variables, so "rows" and "columns" stand for the names.
     """
-    if isinstance(order, Mapping):
-        sides = dict(zip(("rows", "columns"), names, strict=True))
-        order = {k if k in names else sides.get(k, k): v for k, v in order.items()}
-    by_name = dict(zip(names, types, strict=True))
-    return {
-        name: [_respelled(label, by_name[name]) for label in labels.tolist()]
-        for name, labels in read_order(order, names).items()
-    }
+    if isinstance(request.order, Mapping):
+        names: dict[Hashable, Any] = {"rows": request.rows, "columns": request.columns}
+        names |= {key.name: name for name, key in keys.items()} | {x: x for x in keys}
+        order = {names.get(name, name): x for name, x in request.order.items()}
+        request = replace(request, order=order)
+    orders = {}
+    for name, labels in request.orders().items():
+        typed = {str(label): label for label in keys[name].labels.tolist()}
+        orders[name] = [_respelled(label, typed) for label in labels.tolist()]
+    return orders
 
 
 def _respelled(label: object, typed: Mapping[str, Any]) -> object:
@@ -94,7 +77,7 @@ def kept_as_category_notes(texts: Iterable[str], advice: str) -> list[str]:
     if not kept:
         return []
     what = "was kept as a category" if len(kept) == 1 else "were kept as categories"
-    return [say("{} {}. {}", quoted(kept), what, advice)]
+    return [note("kept as category", "{} {}. {}", quoted(kept), what, advice)]
 
 
 def _as_numbers(texts: Sequence[str]) -> Sequence[Label] | None:
@@ -117,6 +100,11 @@ def _twin_notes(texts: Sequence[str]) -> list[str]:
         return []
     others = f" (as are {len(twins) - 1} more such sets)" if len(twins) > 1 else ""
     return [
-        f"The labels {quoted(twins[0])} are one number in different spellings. They "
-        f"are kept as separate categories{others}."
+        warning(
+            "lookalike labels",
+            "The labels {} are one number in different spellings. They are kept as "
+            "separate categories{}.",
+            quoted(twins[0]),
+            others,
+        )
     ]

@@ -5,11 +5,11 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from contab_sm._checks import warn
-from contab_sm._messages import say
-from contab_sm.io.files.labels import looks_missing, numeric_values
+from contab_sm._messages import note, say
+from contab_sm.counts.notation import is_number, numeric_values
+from contab_sm.counts.notes import warning
+from contab_sm.io.files.labels import looks_missing
 from contab_sm.io.files.lines import Cell, Line, filled, is_remark, left_out_notes
-from contab_sm.io.files.numbers import is_number
 from contab_sm.io.files.record_signs import records_error
 
 LABELS = (None, "both", "rows", "columns", "none")
@@ -71,7 +71,7 @@ def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layou
         used = sorted({*used, *filled(header.cells)} - {*range(used[0])})
         rest = _drop_subheadings(body, label_column, notes)
         if len(rest) < len(body) and body[0].cells[label_column]:
-            header.cells[label_column] = ""  # there pandas names the other variable
+            header.cells[label_column] = ""  # it names the columns' variable
         body = rest
     notes += left_out_notes(lines[end:], "below the table")
     if labels in ("columns", "none") or not (labels or header or text_columns):
@@ -123,7 +123,7 @@ def _align_short_header(
         names = [cells[0] for _, cells in body[1:]]
         if not all(map(_is_count, names)) or _ascends(names):
             return above, [shifted(body[0]), *body[1:]]
-    # A title with commas in it can be as short as that, but it is not the last word.
+    # A title with commas can be one field short too, but a real header follows it.
     has_own_header = body[0].cells[used[0]] == ""
     if above and not has_own_header and is_short(above[-1], body):
         return [*above[:-1], shifted(above[-1])], body
@@ -166,14 +166,14 @@ def _starts_with_header(body: list[Line], label_column: int, notes: list[str]) -
             and numeric_values(cells[:1]) in ([0], [1], [2])
         ):
             notes.append(
-                say(
+                warning(
+                    "doubtful layout",
                     "Line {number} was read as counts, but it runs in sequence like "
                     "labels. Settle it with `labels='none'`, `labels='columns'` or "
                     "`labels='both'`.",
                     number=number,
                 )
             )
-            warn(notes[-1])
         return False
 
     numeric_rows = sum(_is_count(line.cells[label_column]) for line in body[1:])
@@ -184,15 +184,14 @@ def _starts_with_header(body: list[Line], label_column: int, notes: list[str]) -
         in_doubt and (_ascends(cells) or not all(map(_is_count, cells)))
     )
     notes.append(
-        say(
+        (warning if in_doubt else note)(
+            "doubtful layout",
             "Line {number} was read as {}. Give `labels='both'` if it holds labels, "
             "or `labels='rows'` if it holds counts.",
             "the column labels" if is_header else "counts",
             number=number,
         )
     )
-    if in_doubt:
-        warn(notes[-1])
     return is_header
 
 

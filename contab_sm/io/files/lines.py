@@ -1,12 +1,12 @@
 """Lines of cells: the form in which every file format reaches the readers."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from contab_sm._messages import listed
+from contab_sm._messages import listed, note
+from contab_sm.counts.notation import tidy
 
 # A float is a fraction that the file stores as a number, so its notation is in no
 # doubt. Everything else is text.
@@ -15,7 +15,6 @@ Cell: TypeAlias = str | float
 # How many lines are searched for the header, the separator and the layout.
 HEAD_LINES = 1000
 
-_INVISIBLE = "\u200b\u200e\u200f\ufeff\x00"
 _REMARK = re.compile(
     r"[#*\u2020`]|[^:]*[^\W\d]:(\s|$)|(sources?|notes?)\b", re.IGNORECASE
 )
@@ -46,11 +45,6 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else value
     return "" if value is None else str(value).removesuffix(" 00:00:00")
-
-
-def tidy(cell: Cell) -> str:
-    """A cell's text, without padding and with its accents in one form."""
-    return unicodedata.normalize("NFC", str(cell).strip().strip(_INVISIBLE).strip())
 
 
 def tidy_lines(lines: Iterable[tuple[int, Sequence[Cell]]]) -> Iterator[Line]:
@@ -86,4 +80,13 @@ def left_out_notes(lines: Sequence[Line], where: str) -> list[str]:
     first, last = lines[0].number, lines[-1].number
     which = f"Line {first}" if first == last else f"Lines {first} to {last}"
     verb = "was" if first == last else "were"
-    return [f"{which}, {where}, {verb} left out: {quoted(texts, 3)}."]
+    return [
+        note(
+            "lines left out",
+            "{}, {}, {} left out: {}.",
+            which,
+            where,
+            verb,
+            quoted(texts, 3),
+        )
+    ]

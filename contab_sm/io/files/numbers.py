@@ -1,51 +1,18 @@
-"""Numbers as people write them: decimal commas and thousands separators."""
+"""Which mark a file's numbers use for decimals, and which for thousands."""
 
 import math
 import re
-from functools import lru_cache
 
-from contab_sm._messages import say
-from contab_sm.io.files.lines import Cell, tidy
+import numpy as np
+
+from contab_sm._messages import note, say
+from contab_sm._typing import FloatArray
+from contab_sm.counts.notation import readings
+from contab_sm.io.files.lines import Cell
 
 DECIMAL_MARKS = (".", ",")
 
-_GROUP_MARKS = "' \u00a0\u2009\u202f\u2019"
-_TO_ASCII = str.maketrans("\u2212\uff0e\uff0c", "-.,")
-_PLAIN = re.compile(r"\d+(\.(\d\d?|\d{4,}))?")
-
-
-def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
-    group, mark = f"[{thousands}{_GROUP_MARKS}]", re.escape(decimal)
-    in_thousands = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
-    in_lakhs = r"[1-9]\d?(?:,\d\d)+,\d{3}" if thousands == "," else in_thousands
-    whole = rf"(?:\d+|{in_thousands}|{in_lakhs})"
-    return re.compile(rf"[-+]?(?:{whole}(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?")
-
-
-_NOTATIONS = (
-    (_notation(".", ","), str.maketrans("", "", "," + _GROUP_MARKS)),
-    (_notation(",", "."), str.maketrans(",", ".", "." + _GROUP_MARKS)),
-)
-
-
-@lru_cache(maxsize=4096)
-def readings(cell: Cell) -> tuple[float, float]:
-    """A cell's value with a decimal point and with a decimal comma, or NaN."""
-    if not isinstance(cell, str):
-        return cell, cell
-    if _PLAIN.fullmatch(cell):  # the usual case, several times as fast
-        return float(cell), math.nan if "." in cell else float(cell)
-    text = tidy(cell).translate(_TO_ASCII)
-    point, comma = (
-        float(text.translate(plain)) if notation.fullmatch(text) else math.nan
-        for notation, plain in _NOTATIONS
-    )
-    return point, comma
-
-
-def is_number(cell: Cell) -> bool:
-    """Whether a cell is a number in either notation."""
-    return not all(map(math.isnan, readings(cell)))
+_DIGITS_AND_POINTS = re.compile(r"[0-9.]*")
 
 
 class DecimalMark:
@@ -70,6 +37,20 @@ class DecimalMark:
                 self._examples[mark] = f"{cell!r} on line {line}"
         return point, comma
 
+    def read_plain(self, cells: list[Cell]) -> FloatArray | None:
+        """Both readings of many cells at once, if they can add nothing to `settle`."""
+        try:
+            text = "".join(cells)  # type: ignore[arg-type]
+            if not _DIGITS_AND_POINTS.fullmatch(text):
+                return None
+            if "." in text and "." not in self._examples:
+                return None
+            points = np.array(cells, dtype=float)
+        except (TypeError, ValueError):
+            return None
+        # If there are fractions, the decimal comma is already ruled out.
+        return np.stack([points, points])
+
     def settle(self) -> tuple[int, list[str]]:
         """Which of the two readings holds, and a note if that is a guess."""
         examples = self._examples
@@ -93,7 +74,8 @@ class DecimalMark:
             return 0, []
         if self._sep == ",":
             return 0, [
-                say(
+                note(
+                    "decimal mark",
                     "{} was read with points for decimals and commas for thousands, "
                     "as is usual in comma-separated files. If it is the other way "
                     "round, give `decimal=','`.",

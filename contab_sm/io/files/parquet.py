@@ -3,47 +3,33 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from json import JSONDecodeError
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from contab_sm._checks import import_extra
 from contab_sm._messages import say
-from contab_sm._typing import FloatArray
-from contab_sm.counts.categories import not_labels
 from contab_sm.counts.labelled import Counts
-from contab_sm.io.files.labels import typed_order
+from contab_sm.counts.notation import is_number
+from contab_sm.counts.request import Request
 from contab_sm.io.files.lines import HEAD_LINES, Cell, Line, Sheet, as_cell
-from contab_sm.io.files.numbers import is_number
-from contab_sm.io.files.options import MissingCodes, Options
-from contab_sm.io.files.record_signs import (
-    long_form_names,
-    long_form_note,
-    records_error,
-)
-from contab_sm.io.files.records import as_table, unused_frequency_notes
-from contab_sm.io.files.running_tally import RunningTally, labelled
+from contab_sm.io.files.long_form import read_long_form
+from contab_sm.io.files.options import Options
+from contab_sm.io.files.record_signs import long_form_names, records_error
+from contab_sm.io.files.source import TypedSource
 from contab_sm.io.files.table import read_table
-from contab_sm.io.records import count_cells
-from contab_sm.io.variables import choose_variables, read_weights
+from contab_sm.io.source import Names
 
 PIECE_ROWS = 250_000
 
 
-def read_parquet(path: Path, options: Options) -> Counts:
-    """The table of counts in a Parquet file, or the counts of its records."""
-    with _opened(path) as file:
-        if options.names_records:
-            return as_table(_count_records(file, options), options)
-        return _read_counts(file, options)
-
-
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def open_parquet(path: Path) -> Iterator[Any]:
+    """The file as pyarrow reads it, with its errors put plainly."""
     pyarrow = import_extra("pyarrow", "files")
     parquet = import_extra("pyarrow.parquet", "files")
     # Given an open file, pyarrow cannot take the path for an address to fetch.
@@ -59,53 +45,30 @@ def _opened(path: Path) -> Iterator[Any]:
             raise ValueError(f"The file is not sound Parquet ({error}).") from error
 
 
-def _count_records(file: Any, options: Options) -> Counts:
-    schema = file.schema_arrow
-    names = [str(name) for name in choose_variables(schema.names, *options.names)]
-    for name in names:
-        if schema.field(name).type.num_fields:
-            raise not_labels(name)
-    weights = [] if options.weights is None else [options.weights]
-    tally = RunningTally(len(weights))
-    for batch in file.iter_batches(PIECE_ROWS, columns=[*{*names, *weights}]):
-        rows, columns, *amounts = (
-            batch[name].to_pandas(integer_object_nulls=True).rename(name)
-            for name in names + weights
-        )
-        tally.add(rows, columns, *(_weights(x, options.na_values) for x in amounts))
+class ParquetSource(TypedSource):
+    """The records of an open Parquet file."""
 
-    cells = tally.cells()
-    series, types = [], []
-    for name, labels, codes in zip(names, tally.labels, cells[:2], strict=True):
-        kept = [label for label in labels if label not in options.na_values]
-        labels = [None if label in options.na_values else label for label in labels]
-        column = labelled(name, labels, codes)
-        ordered = getattr(schema.field(name).type, "ordered", None)
-        if ordered is not None:
-            listed = kept if ordered else pd.Index(kept).dropna().sort_values()
-            column = column.astype(pd.CategoricalDtype(listed, ordered))
-        series.append(column)
-        types.append({str(label): label for label in kept})
-    counts = count_cells(
-        series[0],
-        series[1],
-        cells.records,
-        cells.weights[0] if weights else None,
-        missing=options.missing,
-        order=typed_order(options.order, names, types),
-    )
-    unused = [] if weights else [name for name in schema.names if name not in names]
-    return replace(counts, notes=(*unused_frequency_notes(unused), *counts.notes))
+    def __init__(self, file: Any, request: Request) -> None:
+        super().__init__(request)
+        self._file, self._schema = file, file.schema_arrow
+        self.names = list(self._schema.names)
+
+    def _frames(self, names: Names, size: int | None = None) -> Iterator[pd.DataFrame]:
+        batches = self._file.iter_batches(size or PIECE_ROWS, columns=list(names))
+        if not self._file.metadata.num_rows:
+            batches = [self._schema.empty_table()]
+        for batch in batches:
+            yield pd.DataFrame({name: _as_column(batch[name]) for name in names})
 
 
-def _weights(column: pd.Series, na_values: MissingCodes) -> FloatArray:
-    if na_values.texts:
-        coded = [value for value in column.unique() if value in na_values]
-        column = column.mask(column.isin(coded), np.nan)
-    return read_weights(column)
+def _as_column(values: Any) -> Any:
+    kind = str(values.type)
+    if kind.startswith(("dictionary", "string", "large_string")):
+        return pd.arrays.ArrowExtensionArray(values)
+    return values.to_pandas(integer_object_nulls=True)
 
 
-def _read_counts(file: Any, options: Options) -> Counts:
+def read_parquet_table(file: Any, options: Options) -> Counts:
     """Read a table through the rules for text, with pandas' index as its labels."""
     schema = file.schema_arrow
     metadata = schema.pandas_metadata or {}
@@ -130,10 +93,7 @@ def _read_counts(file: Any, options: Options) -> Counts:
 
     head = list(islice(lines(), HEAD_LINES))
     if options.labels is None and (long_form := long_form_names(head)):
-        rows, columns, weights = long_form
-        options = replace(options, rows=rows, columns=columns, weights=weights)
-        counts = as_table(_count_records(file, options), options)
-        return replace(counts, notes=(long_form_note(long_form), *counts.notes))
+        return read_long_form(partial(ParquetSource, file), long_form, options)
 
     column_names = [x.get("name") for x in metadata.get("column_indexes", [])]
     column_name = column_names[0] if len(column_names) == 1 else None

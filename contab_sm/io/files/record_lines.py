@@ -1,13 +1,16 @@
 """The lines of a file of records: its header, its body and what follows it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeAlias
 
-from contab_sm._checks import warn
-from contab_sm._messages import plural
-from contab_sm.counts.totals import TOTAL_WORD
+import pandas as pd
+
+from contab_sm._messages import note, plural
+from contab_sm.counts.notation import is_number, tidy
+from contab_sm.counts.notes import warning
+from contab_sm.counts.totals import is_total_word
 from contab_sm.io.files.labels import looks_missing
 from contab_sm.io.files.lines import (
     HEAD_LINES,
@@ -17,20 +20,24 @@ from contab_sm.io.files.lines import (
     filled,
     is_remark,
     left_out_notes,
-    tidy,
     tidy_lines,
 )
-from contab_sm.io.files.numbers import is_number
 from contab_sm.io.files.record_signs import likely_header
-from contab_sm.io.variables import choose_variables
 
 RawLines: TypeAlias = list[tuple[int, Sequence[Cell]]]
 
 PIECE_LINES = 20_000
 
-# Whole lines are kept only this long: more would keep the garbage collector busy.
+# Lines are split in batches this small, since Python's garbage collector slows down
+# when many lists are alive at once.
 _BATCH_LINES = 200
 _FOOTER_LINES = 50
+_ODDITIES = {
+    "empty lines": "with every field empty counted for nothing",
+    "repeated header": "repeating the header counted for nothing",
+    "short lines": "had fewer fields than the header; the last ones were taken as "
+    "missing",
+}
 _SURE_REMARK = re.compile(r"# |(sources?|notes?) ?:", re.IGNORECASE)
 
 
@@ -38,20 +45,20 @@ class Piece(NamedTuple):
     """Some records: their line numbers, and the cells of each wanted column."""
 
     numbers: list[int]
-    columns: list[list[Cell]]
+    columns: dict[Hashable, list[Cell]]
 
 
 class RecordLines:
     """Finds the wanted columns, then hands out the records in pieces.
 
-    `names` are those of the row variable, the column variable and,
-    if there are any, the weights. `notes` is complete once `pieces` has run out.
+    `names` are those in the header, with each wanted one spelled as it was asked for.
+    `notes` is complete once `pieces` has run out.
     """
 
     def __init__(self, sheet: Sheet, wanted: Sequence[Any]) -> None:
         self._sep = sheet.sep
         self.notes: list[str] = []
-        # What was odd about some lines -> the first such line, and how many.
+        # For each kind of odd line, the number of the first and how many there are.
         self._oddities: dict[str, tuple[int, int]] = {}
         lines = self._not_blank(sheet.lines)
         raw_head = list(islice(lines, HEAD_LINES))
@@ -59,42 +66,67 @@ class RecordLines:
         if not head:
             raise ValueError("The file holds no data.")
 
-        wanted = [None if name is None else tidy(str(name)) for name in wanted]
-        header = _find_header(head, {name for name in wanted if name is not None})
+        header = _find_header(head, set(map(tidy, wanted)))
         below = [line for line in head if line.number > header.number]
         self.notes += left_out_notes(head[: head.index(header)], "above the header")
         self.header = [str(cell) for cell in header.cells]
         if self._sep is not None and _has_row_names(header, below):
             self.header.insert(0, "")
             self.notes.append(
-                "The header is one field short, so each line's first field was taken "
-                "for a row name, as R's write.table writes them."
+                note(
+                    "row names",
+                    "The header is one field short, so each line's first field was "
+                    "taken for a row name, as R's write.table writes them.",
+                )
             )
-        present = [name for name in self.header if name]
-        rows, columns, weights = (self._spelled(name, present) for name in wanted)
-        variables = choose_variables(present, rows, columns, weights)
-        self.names = [str(name) for name in (*variables, weights) if name is not None]
-        self._positions = [self.header.index(name) for name in self.names]
-        self._first = below[0].cells if below else []
+        self._columns: list[Hashable] = list(self.header)
+        for name in filter(pd.api.types.is_hashable, wanted):
+            spelled = self._find(tidy(name))
+            self._columns = [name if x == spelled else x for x in self._columns]
+        self.names = [name for name in self._columns if name != ""]
+        self._below = [cells for _, cells in below]
+        self._first = self._below[0] if below else []
         self._lines = chain((x for x in raw_head if x[0] > header.number), lines)
 
-    def pieces(self) -> Iterator[Piece]:
-        """The records, a bounded number at a time."""
-        piece = Piece([], [[] for _ in self._positions])
+    def spelled(self, name: Hashable) -> str:
+        """A column's name as the file has it."""
+        return self.header[self._columns.index(name)]
+
+    def first_cells(self, name: Hashable) -> list[Cell]:
+        """A column's cells in the first records."""
+        at, width = self._columns.index(name), len(self.header)
+        return [(cells + [""] * width)[at] for cells in self._below]
+
+    def pieces(
+        self, names: Sequence[Hashable], variables: Sequence[Hashable]
+    ) -> Iterator[Piece]:
+        """These columns, a bounded number of records at a time.
+
+        A last line that lacks the table's two `variables` may be a footnote.
+        """
+        places = {name: self._columns.index(name) for name in names}
+        self._positions = list(places.values())
+        self._variables = [self._columns.index(name) for name in variables]
+        piece = Piece([], {name: [] for name in places})
         for lines in map(self._regular, self._batches()):
             if len(piece.numbers) >= PIECE_LINES:
                 yield piece
-                piece = Piece([], [[] for _ in self._positions])
+                piece = Piece([], {name: [] for name in places})
             piece.numbers.extend([number for number, _ in lines])
-            for column, at in zip(piece.columns, self._positions, strict=True):
-                column += [cells[at] for _, cells in lines]
-        if piece.numbers:
-            yield piece
-        for oddity, (first, count) in self._oddities.items():
-            where = f"line {first}" if count == 1 else f"from line {first}"
-            self.notes.append(f"{plural(count, 'line')} ({where}) {oddity}.")
-            if oddity.startswith("had fewer"):
-                warn(self.notes[-1])
+            for name, at in places.items():
+                piece.columns[name] += [cells[at] for _, cells in lines]
+        yield piece
+        for kind, (first, count) in self._oddities.items():
+            self.notes.append(
+                (warning if kind == "short lines" else note)(
+                    kind,
+                    "{} ({} {}) {}.",
+                    plural(count, "line"),
+                    "line" if count == 1 else "from line",
+                    first,
+                    _ODDITIES[kind],
+                )
+            )
 
     def _batches(self) -> Iterator[RawLines]:
         tail: RawLines = []
@@ -104,13 +136,14 @@ class RecordLines:
             yield lines[:-_FOOTER_LINES]
         yield self._without_footer(tail)
 
-    def _spelled(self, name: str | None, present: list[str]) -> str | None:
-        if name is None or name in present:
+    def _find(self, name: str) -> str:
+        """The header's spelling of a name, which may differ in letter case."""
+        alike = [other for other in self.header if other.casefold() == name.casefold()]
+        if name in alike or len(alike) != 1:
             return name
-        alike = [other for other in present if other.casefold() == name.casefold()]
-        if len(alike) != 1:
-            return name
-        self.notes.append(f"The column {alike[0]!r} was taken for {name!r}.")
+        self.notes.append(
+            note("column name", "The column {!r} was taken for {!r}.", alike[0], name)
+        )
         return alike[0]
 
     def _record(self, oddity: str, number: int) -> None:
@@ -124,7 +157,7 @@ class RecordLines:
             if any(line[1]):
                 yield line
             elif len(line[1]) > 1:
-                self._record("with every field empty counted for nothing", line[0])
+                self._record("empty lines", line[0])
 
     def _regular(self, lines: RawLines) -> RawLines:
         width, last = len(self.header), max(self._positions)
@@ -137,7 +170,7 @@ class RecordLines:
             and all(tidy(cells[i]) == self.header[i] for i in self._positions)
         }
         for number in sorted(repeats):
-            self._record("repeating the header counted for nothing", number)
+            self._record("repeated header", number)
         return [x for x in lines if x[0] not in repeats] if repeats else lines
 
     def _fitted(self, number: int, cells: Sequence[Cell]) -> tuple[int, list[Cell]]:
@@ -152,11 +185,7 @@ class RecordLines:
                     "quotation marks around it."
                 )
             if is_short:
-                self._record(
-                    "had fewer fields than the header; the last ones were taken as "
-                    "missing",
-                    number,
-                )
+                self._record("short lines", number)
         return number, [*cells, *[""] * (width - len(cells))]
 
     def _without_footer(self, tail: RawLines) -> RawLines:
@@ -175,19 +204,15 @@ class RecordLines:
         seen = [cells[at] for _, cells in earlier if at < len(cells)]
         if text in seen or is_number(text) or looks_missing(text):
             return False
-        labels = [str(line.cells[i]) for i in self._positions[:2] if i in used]
-        if _is_total(text):
-            is_label = at in self._positions[:2]
-            return not is_label or all(map(_is_total, labels))
+        labels = [str(line.cells[i]) for i in self._variables if i in used]
+        if is_total_word(text, surely=True):
+            is_label = at in self._variables
+            return not is_label or all(is_total_word(x, surely=True) for x in labels)
         is_apart = line.number > earlier[-1].number + 1
         is_short = self._sep is not None and len(line.cells) < len(self.header)
         if is_remark(text) and not any(map(is_remark, self._first[at : at + 1])):
             return len(labels) < 2 or is_short or bool(_SURE_REMARK.match(text))
         return len(used) == 1 and (is_apart or is_short)
-
-
-def _is_total(text: str) -> bool:
-    return TOTAL_WORD.fullmatch(text.rstrip(" :").casefold()) is not None
 
 
 def _find_header(head: list[Line], wanted: set[str]) -> Line:

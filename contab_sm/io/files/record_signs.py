@@ -5,11 +5,10 @@ import string
 from itertools import pairwise
 
 from contab_sm._messages import say
-from contab_sm.io.files.labels import numeric_values
+from contab_sm.counts.notation import is_number, numeric_values
+from contab_sm.counts.weights import is_frequency_name
 from contab_sm.io.files.lines import Cell, Line, filled, quoted
-from contab_sm.io.files.numbers import is_number
 
-FREQUENCY = re.compile(r"freq|frequency|counts?|n", re.IGNORECASE)
 _IDENTIFIER = re.compile(
     r"id|index|obs|record|name|person|subject|respondent|participant"
     r"|(case|patient|person|record|respondent|subject|participant|user|row)"
@@ -57,7 +56,7 @@ def long_form_names(lines: list[Line]) -> tuple[str, str, str] | None:
     """The variables and frequencies, in the layout of R's as.data.frame(table)."""
     header = likely_header(lines)
     names = [str(cell) for cell in header.cells if cell != ""]
-    if len(names) != 3 or not FREQUENCY.fullmatch(names[2]):
+    if len(names) != 3 or not is_frequency_name(names[2], surely=True):
         return None
     body = [
         cells[: filled(cells)[-1] + 1]
@@ -68,8 +67,8 @@ def long_form_names(lines: list[Line]) -> tuple[str, str, str] | None:
     pairs = [(cells[-3], cells[-2]) for cells in body]
     if len(pairs) < 2 or len(set(pairs)) < len(pairs):
         return None
-    # A crosstab can have a category called "Freq" too. There the column before it
-    # holds counts, and these do not pair off with those of another column.
+    # A crosstab can have a category called "Freq" too. Its other columns then hold
+    # counts, whose pairs do not form the full grid that pairs of labels do.
     first, second = ({pair[i] for pair in pairs} for i in (0, 1))
     has_row_names = any(len(filled(cells)) > 3 for cells in body)
     if (
@@ -80,14 +79,6 @@ def long_form_names(lines: list[Line]) -> tuple[str, str, str] | None:
     ):
         return names[0], names[1], names[2]
     return None
-
-
-def long_form_note(names: tuple[str, str, str]) -> str:
-    """The note for a file in which `long_form_names` found these."""
-    return (
-        f"The file was read as one line for each pair of {names[0]!r} and "
-        f"{names[1]!r}, with its count in {names[2]!r}."
-    )
 
 
 def sign_of_records(

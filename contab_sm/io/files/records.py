@@ -1,164 +1,187 @@
-"""Counting the records of a text file or a sheet."""
+"""The records of a text file or a sheet, whose cells have no types."""
 
 import math
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import warn
-from contab_sm._messages import listed, say
+from contab_sm._messages import listed, note, say
 from contab_sm._typing import FloatArray
-from contab_sm.counts.labelled import Counts, fraction_notes, read_counts
-from contab_sm.counts.totals import is_total_word
+from contab_sm.counts.codes import Variable, factorize
+from contab_sm.counts.missing import MissingCodes
+from contab_sm.counts.notation import numeric_values, tidy
+from contab_sm.counts.notes import warning
+from contab_sm.counts.request import Request
+from contab_sm.counts.tally import Tally, condensed, one_cell_a_record
+from contab_sm.counts.weights import not_numbers
 from contab_sm.io.files.labels import (
-    in_natural_order,
     kept_as_category_notes,
+    looks_missing,
     typed_labels,
-    typed_order,
 )
-from contab_sm.io.files.lines import Sheet, tidy
+from contab_sm.io.files.lines import Cell, Sheet
 from contab_sm.io.files.numbers import DecimalMark
-from contab_sm.io.files.options import MissingCodes, Options
-from contab_sm.io.files.record_lines import Piece, RecordLines
-from contab_sm.io.files.record_signs import FREQUENCY
-from contab_sm.io.files.running_tally import RunningTally, labelled
-from contab_sm.io.records import count_cells
-from contab_sm.io.variables import is_weight
+from contab_sm.io.files.record_lines import RecordLines
+from contab_sm.io.files.source import FileSource, accumulated
+from contab_sm.io.source import Names
 
-NA_ADVICE = say("Only an empty field is missing, unless `na_values=` lists more.")
+_NA_ADVICE = say("Only an empty field is missing, unless `na_values=` lists more.")
+_TRUTH = {"true": True, "false": False}
 
 
-def count_lines(sheet: Sheet, options: Options, keep_order: bool = False) -> Counts:
-    """Cross-classify two columns. `keep_order` leaves text labels as they come.
+class TextSource(FileSource):
+    """The lines under a header. The `request` tells which line that is.
 
     Labels stay raw text until all are counted, so that their type is decided once.
+    With `arranged`, text labels keep the order in which they first occur.
     """
-    lines = RecordLines(sheet, options.names)
-    names, weighted = lines.names[:2], len(lines.names) == 3
-    mark = DecimalMark(options.decimal, sheet.sep)
-    tally = RunningTally(2 if weighted else 0)
-    for piece in lines.pieces():
-        rows, columns = (
-            pd.Series(column, dtype=object, name=name)
-            for column, name in zip(piece.columns[:2], names, strict=True)
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        request: Request,
+        decimal: str | None,
+        arranged: bool = False,
+    ) -> None:
+        self._sheet, self._request, self._arranged = sheet, request, arranged
+        self._lines = RecordLines(sheet, request.named)
+        self._mark = DecimalMark(decimal, sheet.sep)
+        self.names = list(self._lines.names)
+
+    def head(self) -> pd.DataFrame:
+        columns = {}
+        for name in self.names:
+            cells = self._lines.first_cells(name)
+            columns[name] = numeric_values(cells) or cells
+        return pd.DataFrame(columns)
+
+    def tally(
+        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+    ) -> Tally:
+        request = self._request.resolved(self.names)
+        raw = accumulated(self._pieces(request, keys, sums, squares), table)
+        reading, notes = self._mark.settle()
+        typed, label_notes = self._typed(raw, request)
+        tally = Tally(
+            typed,
+            raw.records,
+            {name: raw.sums[name, reading] for name in sums},
+            {name: raw.squares[name, reading] for name in squares},
+            {name: raw.faults[name, reading] for name in (*sums, *squares)},
+            (*self._sheet.notes, *self._lines.notes, *notes, *label_notes),
         )
-        if weighted:
-            tally.add(
-                rows, columns, *_weights(piece, lines.names[2], mark, options.na_values)
+        return condensed(tally)
+
+    def _pieces(
+        self, request: Request, keys: Names, sums: Names, squares: Names
+    ) -> Iterator[Tally]:
+        """Each sum is kept twice, as read with a decimal point and with a comma."""
+        summed = list(dict.fromkeys([*sums, *squares]))
+        spelled = self._lines.spelled
+        for numbers, cells in self._lines.pieces([*keys, *summed], request.variables):
+            amounts: dict[Hashable, FloatArray] = {}
+            for name in summed:
+                both = self._numbers(name, cells[name], numbers, request)
+                amounts |= {(name, 0): both[0], (name, 1): both[1]}
+            yield one_cell_a_record(
+                {
+                    x: factorize(pd.Series(cells[x], dtype=object, name=spelled(x)))
+                    for x in keys
+                },
+                amounts,
+                [(name, reading) for name in sums for reading in (0, 1)],
+                [(name, reading) for name in squares for reading in (0, 1)],
             )
-        else:
-            tally.add(rows, columns)
-    cells = tally.cells()
-    reading, notes = mark.settle()
 
-    texts = [_texts(labels, options.na_values) for labels in tally.labels]
-    sides = [[text for text in dict.fromkeys(side) if text] for side in texts]
-    for name, raw, side in zip(names, tally.labels, texts, strict=True):
-        notes += _spelling_notes(name, raw, side)
-    notes += kept_as_category_notes([*sides[0], *sides[1]], NA_ADVICE)
-    types, twin_notes = typed_labels(*sides)
-    counts = count_cells(
-        labelled(names[0], list(map(types[0].get, texts[0])), cells.rows),
-        labelled(names[1], list(map(types[1].get, texts[1])), cells.columns),
-        cells.records,
-        cells.weights[reading] if weighted else None,
-        missing=options.missing,
-        order=typed_order(options.order, names, types),
-    )
-    counts = _reordered(
-        counts, sides if keep_order else list(map(in_natural_order, sides))
-    )
-    if not weighted:
-        notes += unused_frequency_notes([x for x in lines.header if x not in names])
-    return replace(counts, notes=(*lines.notes, *notes, *twin_notes, *counts.notes))
+    def _numbers(
+        self, name: Hashable, cells: list[Cell], lines: list[int], request: Request
+    ) -> FloatArray:
+        """A column's two readings. A bad frequency is refused with its line."""
+        is_frequency = name == request.weights
+        codes = MissingCodes.of(request.na_values if is_frequency else None, name)
+        if not codes and (plain := self._mark.read_plain(cells)) is not None:
+            return plain
+        positions, distinct = pd.factorize(np.array(cells, dtype=object))
+        firsts = np.unique(positions, return_index=True)[1].tolist()
+        values = []
+        for cell, first in zip(distinct, firsts, strict=True):
+            both = self._mark.read(cell, lines[first])
+            values.append(both)
+            if any(0 <= x < math.inf for x in both) and cell not in codes:
+                continue
+            is_missing = not tidy(cell) or cell in codes
+            if is_frequency:
+                raise ValueError(
+                    f"The weight in column {name!r} on line {lines[first]} is "
+                    f"{'missing' if is_missing else repr(cell)}. Each weight must be "
+                    "a number, zero or more."
+                )
+            if all(map(math.isnan, both)) and not (is_missing or looks_missing(cell)):
+                raise not_numbers(name)
+        return np.reshape(values, (-1, 2))[positions].T
 
+    def _typed(
+        self, raw: Tally, request: Request
+    ) -> tuple[dict[Hashable, Variable], list[str]]:
+        """The keys with their labels tidied, and as numbers where all are such."""
+        keys, notes = {}, []
+        for name, key in raw.keys.items():
+            na_values = request.na_values if name in request.keys else None
+            codes = MissingCodes.of(na_values, name)
+            labels = key.labels.tolist()
+            texts = ["" if label in codes else tidy(label) for label in labels]
+            notes += _spelling_notes(key.name, labels, texts)
+            keys[name] = key.relabelled([text or None for text in texts])
+        texts = [x for name in request.keys if name in keys for x in keys[name].labels]
+        notes += kept_as_category_notes(texts, _NA_ADVICE)
 
-def as_table(counts: Counts, options: Options) -> Counts:
-    """Give a table in long form the care of any other: its totals and its `nobs`."""
-    has_totals = any(map(is_total_word, [*counts.rows, *counts.columns]))
-    are_proportions = math.isclose(counts.values.sum(), 1, abs_tol=0.03)
-    if options.weights is None or not (
-        has_totals or are_proportions or options.nobs is not None
-    ):
-        return counts
-    table = read_counts(counts.frame(), options.nobs)
-    stale = fraction_notes(counts.values)
-    notes = [note for note in counts.notes if note not in stale]
-    return replace(table, notes=(*notes, *table.notes))
-
-
-def unused_frequency_notes(names: list[str]) -> list[str]:
-    """Warn if one of these columns, none of which is used, is named like counts."""
-    for name in filter(FREQUENCY.fullmatch, names):
-        note = say(
-            "Column {name!r} looks like frequencies, but each record was counted "
-            "once. If it is, give `weights={name!r}`.",
-            name=name,
-        )
-        warn(note)
-        return [note]
-    return []
-
-
-def _weights(
-    piece: Piece, name: str, mark: DecimalMark, na_values: MissingCodes
-) -> tuple[FloatArray, FloatArray]:
-    """The weights as read with a decimal point, and with a decimal comma."""
-    codes, distinct = pd.factorize(np.array(piece.columns[2], dtype=object))
-    firsts = np.unique(codes, return_index=True)[1].tolist()
-    values = []
-    for cell, first in zip(distinct, firsts, strict=True):
-        number = piece.numbers[first]
-        point, comma = mark.read(cell, number)
-        if not (is_weight(point) or is_weight(comma)) or cell in na_values:
-            what = "missing" if not tidy(cell) or cell in na_values else repr(cell)
-            raise ValueError(
-                f"The weight in column {name!r} on line {number} is {what}. "
-                "Each weight must be a number, zero or more."
-            )
-        values.append((point, comma))
-    points, commas = np.array(values)[codes].T
-    return points, commas
+        paired = [name for name in dict.fromkeys(request.variables) if name in keys]
+        for names in [paired, *([name] for name in keys if name not in paired)]:
+            types, twins = typed_labels(*(keys[x].labels.tolist() for x in names))
+            notes += twins
+            for name, typed in zip(names, types, strict=True):
+                labels = list(typed.values())
+                is_text = any(isinstance(label, str) for label in labels)
+                if is_text and name not in request.keys:
+                    labels = _as_values(labels)
+                key = keys[name].relabelled(labels)
+                keys[name] = replace(key, arranged=self._arranged and is_text)
+        return keys, notes
 
 
-def _texts(labels: list[Any], na_values: MissingCodes) -> list[str]:
-    """The labels tidied, with empty text for those that stand for missing values."""
-    return ["" if label in na_values else tidy(label) for label in labels]
+def _as_values(texts: list[Any]) -> list[Any]:
+    """Truth values, or numbers in any notation, in a key that is used for its value."""
+    if all(text.casefold() in _TRUTH for text in texts):
+        return [_TRUTH[text.casefold()] for text in texts]
+    numbers = numeric_values(texts) or []
+    return numbers if len(set(numbers)) == len(texts) else texts
 
 
-def _spelling_notes(name: str, raw: list[Hashable], texts: list[str]) -> list[str]:
-    notes = []
+def _spelling_notes(name: Hashable, raw: list[Cell], texts: list[str]) -> list[str]:
+    notes: list[str] = []
     spellings = Counter(text for _, text in set(zip(map(str, raw), texts, strict=True)))
     if merged := sorted(text for text, n in spellings.items() if text and n > 1):
         notes.append(
-            f"In {name!r}, spellings of {listed(merged)} that differ only in spaces "
-            "around them, or in how an accent is stored, were counted together."
+            note(
+                "merged spellings",
+                "In {!r}, spellings of {} that differ only in spaces around them, or "
+                "in how an accent is stored, were counted together.",
+                name,
+                listed(merged),
+            )
         )
     if broken := [text for text in map(str, raw) if "\n" in text]:
         notes.append(
-            f"A label of {name!r} runs over several lines: {broken[0][:40]!r}. If "
-            "those are separate records, remove the quotation marks around them."
+            warning(
+                "label over lines",
+                "A label of {!r} runs over several lines: {!r}. If those are separate "
+                "records, remove the quotation marks around them.",
+                name,
+                broken[0][:40],
+            )
         )
-        warn(notes[-1])
     return notes
-
-
-def _reordered(counts: Counts, orders: list[list[str]]) -> Counts:
-    """Put text labels in these orders, unless an order was declared."""
-    sorters = []
-    for axis, order in zip((counts.rows, counts.columns), orders, strict=True):
-        ranks = {label: rank for rank, label in enumerate(order)}
-        if isinstance(axis, pd.CategoricalIndex):
-            ranks = {}
-        keys = [ranks.get(label, len(ranks)) for label in axis]
-        sorters.append(np.argsort(keys, kind="stable"))
-    return replace(
-        counts,
-        values=counts.values[np.ix_(*sorters)],
-        rows=counts.rows[sorters[0]],
-        columns=counts.columns[sorters[1]],
-    )

@@ -10,28 +10,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import warn
-from contab_sm._messages import say
+from contab_sm._messages import note, say
 from contab_sm._typing import FloatArray
-from contab_sm.counts.categories import Variable, arrange, lookalike_notes, read_order
+from contab_sm.counts.categories import arrange, read_order
+from contab_sm.counts.codes import Variable
 from contab_sm.counts.labelled import Counts, read_counts
+from contab_sm.counts.lookalikes import lookalike_notes
+from contab_sm.counts.missing import MissingCodes
+from contab_sm.counts.notation import is_number, numeric_values
+from contab_sm.counts.notes import warning
+from contab_sm.counts.request import Request
 from contab_sm.io.files.labels import (
     kept_as_category_notes,
-    numeric_values,
     typed_labels,
     typed_order,
 )
 from contab_sm.io.files.layout import Layout, find_layout
 from contab_sm.io.files.lines import HEAD_LINES, Line, Sheet, tidy_lines
-from contab_sm.io.files.numbers import DecimalMark, is_number
+from contab_sm.io.files.long_form import read_long_form
+from contab_sm.io.files.numbers import DecimalMark
 from contab_sm.io.files.options import Options, refuse_options
 from contab_sm.io.files.record_signs import (
     long_form_names,
-    long_form_note,
     records_error,
     sign_of_records,
 )
-from contab_sm.io.files.records import as_table, count_lines
+from contab_sm.io.files.records import TextSource
 
 MAX_TABLE_CELLS = 2_000_000
 
@@ -43,16 +47,24 @@ def read_table(sheet: Sheet, options: Options) -> Counts:
     if not head:
         raise ValueError("The file holds no data.")
     if options.labels is None and (names := long_form_names(head)):
-        return _read_long_form(replace(sheet, lines=chain(head, lines)), names, options)
+        sheet = replace(sheet, lines=chain(head, lines))
+        # R lists the cells in the order of its factors' levels.
+        from_r = names[2] == "Freq"
+        return read_long_form(
+            lambda request: TextSource(sheet, request, options.decimal, from_r),
+            names,
+            options,
+        )
 
     # The first lines are judged alone, so that a long file of records fails at once.
     layout = _checked_layout(head, sheet, options)
     if rest := list(lines):
         layout = _checked_layout(head + rest, sheet, options)
+    request = options.request
     refuse_options(
         "a table of counts, only to records",
-        missing=None if options.missing == "drop" else options.missing,
-        na_values=options.na_values.texts or None,
+        missing=None if request.missing == "drop" else request.missing,
+        na_values=MissingCodes(request.na_values) or None,
     )
     values, notes = _values(layout, DecimalMark(options.decimal, sheet.sep))
     corner, rows, columns = _labels(layout)
@@ -62,8 +74,8 @@ def read_table(sheet: Sheet, options: Options) -> Counts:
         counts = read_counts(pd.DataFrame(values, index, columns or None), options.nobs)
     else:
         counts = read_counts(values, options.nobs)
-    counts = replace(counts, notes=(*layout.notes, *notes, *counts.notes))
-    return _relabelled(counts, options.order)
+    counts = replace(counts, notes=(*sheet.notes, *layout.notes, *notes, *counts.notes))
+    return _relabelled(counts, request.order)
 
 
 def _within_limit(lines: Iterator[Line]) -> Iterator[Line]:
@@ -80,16 +92,6 @@ def _within_limit(lines: Iterator[Line]) -> Iterator[Line]:
                 )
             )
         yield line
-
-
-def _read_long_form(
-    sheet: Sheet, names: tuple[str, str, str], options: Options
-) -> Counts:
-    rows, columns, weights = names
-    options = replace(options, rows=rows, columns=columns, weights=weights)
-    # R lists the cells in the order of its factors' levels.
-    counts = as_table(count_lines(sheet, options, weights == "Freq"), options)
-    return replace(counts, notes=(long_form_note(names), *counts.notes))
 
 
 def _checked_layout(lines: list[Line], sheet: Sheet, options: Options) -> Layout:
@@ -112,14 +114,14 @@ def _numbered_rows_notes(corner: str, numbered: list[float]) -> list[str]:
     """Numbers under a row of names could also be counts or short records."""
     if not corner and len(numbered) < 4:
         return []
-    note = say(
+    in_doubt = len(numbered) > 3 or (np.diff(numbered) != 1).any()
+    remark = (warning if in_doubt else note)(
+        "doubtful layout",
         "The first column was read as the row labels. If it holds counts, give "
         "`labels='columns'`; if the lines are records, name two columns with "
-        "`rows=` and `columns=`; if all is well, `labels='both'` says so."
+        "`rows=` and `columns=`; if all is well, `labels='both'` says so.",
     )
-    if len(numbered) > 3 or (np.diff(numbered) != 1).any():
-        warn(note)
-    return [note]
+    return [remark]
 
 
 def _labels(layout: Layout) -> tuple[str, list[str], list[str]]:
@@ -189,16 +191,24 @@ def _relabelled(counts: Counts, order: Any) -> Counts:
     notes += kept_as_category_notes(
         [*sides[0], *sides[1]], "If that stands for missing values, take it out."
     )
-    names: list[Hashable] = [axes[0].name or "rows", "columns"]
-    orders = read_order(typed_order(order, names, types), names)
-
-    values = counts.values
-    for side, name in enumerate(names):
-        if sides[side]:
-            axes[side] = pd.Index(list(types[side].values()), name=axes[side].name)
+    names: list[Hashable] = ["rows", "columns"]
+    for side, typed in enumerate(types):
+        if typed:
+            axes[side] = pd.Index(list(typed.values()), name=axes[side].name)
             notes += lookalike_notes(axes[side])
-        if name in orders:
-            values, axes[side] = _in_order(values, side, axes[side], name, orders[name])
+    keys = {
+        name: Variable(axis.name or name, np.arange(len(axis)), axis)
+        for name, axis in zip(names, axes, strict=True)
+    }
+    values = counts.values
+    orders = typed_order(Request("rows", "columns", order=order), keys)
+    for name, labels in read_order(orders, names).items():
+        side = names.index(name)
+        variable = arrange(keys[name], labels)
+        placed = np.zeros((len(labels), values.shape[1 - side]))
+        placed[variable.codes] = values.swapaxes(0, side)
+        values = placed.swapaxes(0, side).copy()
+        axes[side] = variable.axis().rename(axes[side].name)
     return replace(
         counts,
         values=values,
@@ -206,12 +216,3 @@ def _relabelled(counts: Counts, order: Any) -> Counts:
         columns=axes[1],
         notes=(*counts.notes, *notes),
     )
-
-
-def _in_order(
-    values: FloatArray, side: int, axis: pd.Index, name: Hashable, order: pd.Index
-) -> tuple[FloatArray, pd.Index]:
-    variable = arrange(Variable(name, np.arange(len(axis)), axis), order)
-    placed = np.zeros((len(order), values.shape[1 - side]))
-    placed[variable.codes] = values.swapaxes(0, side)
-    return placed.swapaxes(0, side).copy(), variable.axis().rename(axis.name)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from contab_sm._checks import ContingencyWarning
-from contab_sm.io.files import read_file, record_lines, running_tally
+from contab_sm.io.files import read_file, record_lines, source
 
 pytestmark = pytest.mark.filterwarnings("error::contab_sm._checks.ContingencyWarning")
 
@@ -59,7 +59,8 @@ def test_last_record_is_not_taken_for_a_footnote(read):
 
 def test_only_empty_fields_are_missing(read):
     content = "u,v\nNone,x\nNA,y\nsome,x\n,y\nnull,-99.0\n"
-    counts = read(content)
+    with pytest.warns(ContingencyWarning, match="'-99.0'.*na_values="):
+        counts = read(content)
     assert list(counts.rows) == ["NA", "None", "null", "some"]
     assert "'None', 'NA', 'null' were kept" in counts.notes[0]
     assert "1 record with a missing value" in counts.notes[1]
@@ -133,6 +134,7 @@ def test_errors_name_the_cause(read, content, options, message):
         read(content, **options)
 
 
+@pytest.mark.filterwarnings("ignore:The weights in")
 def test_pieces_change_nothing(read, monkeypatch):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
@@ -159,6 +161,6 @@ def test_identifier_is_refused_before_the_end_of_the_file(read, monkeypatch):
     broken_end = '"unclosed\n'
     with pytest.raises(ValueError, match=r"Column 'u' has [\d,]+ levels"):
         read("u,v\n" + "".join(f"{i},{i}\n" for i in range(30_000)) + broken_end)
-    monkeypatch.setattr(running_tally, "MAX_LEVELS", 1000)
+    monkeypatch.setattr(source, "MAX_LEVELS", 1000)
     with pytest.raises(ValueError, match="Column 'v' has at least"):
         read("u,v\n" + "".join(f"a,{i}\n" for i in range(30_000)) + broken_end)

@@ -1,0 +1,143 @@
+"""What to count: the columns of the records, and the rules for their values."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from contab_sm._checks import check_option
+from contab_sm._messages import listed, say
+from contab_sm.counts.categories import read_order
+from contab_sm.counts.missing import MISSING_RULES
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that every call on records shares.
+
+    `by` is None, a column or a list of them, and `by_option` is what the caller's
+    own signature calls it. `others` names any further columns that will be tallied.
+    """
+
+    rows: Any = None
+    columns: Any = None
+    by: Any = None
+    weights: Any = None
+    missing: str = "drop"
+    order: Any = None
+    na_values: Any = None
+    by_option: str = "by"
+    others: Sequence[Hashable] = ()
+
+    def __post_init__(self) -> None:
+        check_option("missing", self.missing, MISSING_RULES)
+
+    @property
+    def groups(self) -> list[Hashable]:
+        """The keys of the groups."""
+        if isinstance(self.by, list):
+            return self.by
+        return [] if self.by is None else [self.by]
+
+    @property
+    def variables(self) -> list[Hashable]:
+        """The variables on the table's rows and on its columns."""
+        return [self.rows, self.columns]
+
+    @property
+    def keys(self) -> list[Hashable]:
+        """The columns to tally by."""
+        return [*self.groups, *self.variables]
+
+    @property
+    def sums(self) -> list[Hashable]:
+        """The columns to sum."""
+        return [] if self.weights is None else [self.weights]
+
+    @property
+    def named(self) -> list[Hashable]:
+        """Every column that the caller named."""
+        return [x for x in (*self.keys, *self.sums, *self.others) if x is not None]
+
+    def orders(self) -> dict[Hashable, pd.Index]:
+        """The orders by column. A single list is for the two variables."""
+        is_dict = isinstance(self.order, Mapping)
+        return read_order(self.order, self.variables + self.groups * is_dict)
+
+    def resolved(self, names: Sequence[Hashable]) -> "Request":
+        """Check the names against the records' own, and choose any unnamed variable."""
+        given = {"rows": self.rows, "columns": self.columns, "weights": self.weights}
+        for option, name in given.items():
+            if name is not None:
+                check_column(option, name, names)
+        for name in self.groups:
+            check_column(self.by_option, name, names)
+        if self.by is not None and not 0 < len(set(self.groups)) == len(self.groups):
+            raise ValueError(
+                say(
+                    "`{}` must name one or more different columns; got {!r}.",
+                    self.by_option,
+                    self.groups,
+                )
+            )
+        check_weights_apart(self.weights, self.variables)
+        if any(name in self.groups for name in given.values()):
+            raise ValueError(
+                say(
+                    "A column in `{}` cannot also be a variable or the weights.",
+                    self.by_option,
+                )
+            )
+        check_na_values(self.na_values, names)
+        rows, columns = self._chosen(names)
+        check_column("rows", rows, names)
+        check_column("columns", columns, names)
+        return replace(self, rows=rows, columns=columns)
+
+    def _chosen(self, names: Sequence[Hashable]) -> list[Hashable]:
+        """The first two unused columns, or the only one if one variable is named."""
+        free = [name for name in names if name not in self.named]
+        unnamed = sum(name is None for name in self.variables)
+        if len(free) < unnamed or unnamed == 1 < len(free):
+            raise ValueError(
+                say(
+                    "A table needs two variables, named by `rows=` and `columns=`. "
+                    "The columns are {}.",
+                    listed(names, 30) or "none",
+                )
+            )
+        return [free.pop(0) if name is None else name for name in self.variables]
+
+
+def check_column(option: str, name: Any, names: Sequence[Hashable]) -> None:
+    """Refuse a name that is not that of exactly one column."""
+    if not pd.api.types.is_hashable(name):
+        raise ValueError(
+            f"{option} must be the name of a column, not a {type(name).__name__}. "
+            f"The columns are {listed(names, 30)}."
+        )
+    found = list(names).count(name)
+    if found == 0:
+        raise ValueError(
+            say(
+                "There is no column {!r} (given as `{}`). The columns are {}.",
+                name,
+                option,
+                listed(names, 30),
+            )
+        )
+    if found > 1:
+        raise ValueError(f"{found} columns are called {name!r}: rename all but one.")
+
+
+def check_weights_apart(weights: Hashable, variables: Sequence[Hashable]) -> None:
+    """Refuse a column that is given both as the weights and as a variable."""
+    if weights is not None and weights in variables:
+        raise ValueError(f"Column {weights!r} cannot be both weights and a variable.")
+
+
+def check_na_values(na_values: Any, names: Sequence[Hashable]) -> None:
+    """Refuse a dict of missing codes for a column that does not exist."""
+    for name in na_values if isinstance(na_values, Mapping) else ():
+        check_column("na_values", name, names)

@@ -1,0 +1,101 @@
+"""Counting a Dask DataFrame: each partition is a pandas frame, tallied where it is."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from contab_sm.counts.categories import check_size
+from contab_sm.counts.codes import Variable, concatenated
+from contab_sm.counts.tally import Tally, merged
+from contab_sm.io.frames import PandasSource
+from contab_sm.io.source import HEAD_RECORDS, FrameSource, Names
+
+T = TypeVar("T")
+
+# How many partial results one task merges.
+_FAN_IN = 8
+# Labels are collected up to this number, which is beyond any that a matrix takes.
+_MOST_LEVELS = 100_000
+
+
+class DaskSource(FrameSource):
+    """A Dask DataFrame, counted on the current scheduler or cluster."""
+
+    is_lazy = True
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame
+        self.names = list(frame.columns)
+
+    def tally(
+        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+    ) -> Tally:
+        count = partial(_tally, keys=keys, sums=sums, squares=squares, table=table)
+        names = [*keys, *sums, *squares]
+        return self._reduce(names, count, partial(_merged, table=table))
+
+    def tally_sets(self, sets: Sequence[Names], sums: Names = ()) -> Iterator[Tally]:
+        names = [*(name for keys in sets for name in keys), *sums]
+        count = partial(_tally_sets, sets=sets, sums=sums)
+        return iter(self._reduce(names, count, _merged_sets))
+
+    def levels(self, names: Names) -> dict[Hashable, int]:
+        found = self._reduce(names, _labels, _merged_labels)
+        return {name: len(variable.labels) for name, variable in found.items()}
+
+    def head(self) -> pd.DataFrame:
+        return self._frame.partitions[0].compute().head(HEAD_RECORDS)
+
+    def _reduce(
+        self,
+        names: Names,
+        count: Callable[[pd.DataFrame], T],
+        merge: Callable[[list[T]], T],
+    ) -> T:
+        from dask import delayed
+
+        partitions = self._frame[list(dict.fromkeys(names))].to_delayed()
+        parts = [delayed(count)(partition) for partition in partitions]
+        while len(parts) > 1:
+            starts = range(0, len(parts), _FAN_IN)
+            parts = [delayed(merge)(parts[at : at + _FAN_IN]) for at in starts]
+        return parts[0].compute()
+
+
+def _tally(frame: pd.DataFrame, **request: Any) -> Tally:
+    return PandasSource(frame).tally(**request)
+
+
+def _merged(tallies: list[Tally], table: Names) -> Tally:
+    tally = merged(tallies)
+    check_size([(name, len(tally.keys[name].labels)) for name in table])
+    return tally
+
+
+def _tally_sets(frame: pd.DataFrame, **request: Any) -> list[Tally]:
+    return list(PandasSource(frame).tally_sets(**request))
+
+
+def _merged_sets(parts: list[list[Tally]]) -> list[Tally]:
+    return [merged(tallies) for tallies in zip(*parts, strict=True)]
+
+
+def _labels(frame: pd.DataFrame) -> dict[Hashable, Variable]:
+    source = PandasSource(frame)
+    return {x: _only_labels(source.coded(x)) for x in source.levels(source.names)}
+
+
+def _merged_labels(parts: list[dict[Hashable, Variable]]) -> dict[Hashable, Variable]:
+    return {
+        name: _only_labels(concatenated([part[name] for part in parts]))
+        for name in parts[0]
+        if all(name in part for part in parts)
+    }
+
+
+def _only_labels(variable: Variable) -> Variable:
+    labels = variable.labels[:_MOST_LEVELS]
+    return replace(variable, codes=variable.codes[:0].copy(), labels=labels)

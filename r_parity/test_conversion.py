@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import contab_sm as cs
-from contab_sm.io.r import start_r
+from contab_sm.io.r import start_r, strata_from_r, strata_to_r
 
 B = [[12, 5, 3], [4, 9, 7]]
 MATRIX = "matrix(c(12L, 4L, 5L, 9L, 3L, 7L), 2)"
@@ -170,3 +170,14 @@ def test_missing_or_broken_rpy2(tmp_path, monkeypatch, source, message):
     for call in (cs.ContingencyTable(B).to_r, lambda: cs.ContingencyTable.from_r(B)):
         with pytest.raises(ImportError, match=rf"{message}.*rpy2==3\.5\.17"):
             call()
+
+
+@pytest.mark.r
+def test_a_three_way_table_there_and_back(r):
+    counts, keys = strata_from_r(r("addmargins(UCBAdmissions)"))
+    assert counts.values[0].tolist() == [[512, 89], [313, 19]]
+    assert (keys.name, list(keys)) == ("Dept", list("ABCDEF"))
+    assert (counts.rows.name, counts.columns.name) == ("Admit", "Gender")
+    assert r["all.equal"](strata_to_r(counts, keys), r("UCBAdmissions"))[0] is True
+    with pytest.raises(ValueError, match="this R table has 4"):
+        strata_from_r(r("Titanic"))

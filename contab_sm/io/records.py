@@ -62,7 +62,8 @@ def count(source: Source, request: Request) -> Crossed:
     """Tally the records and lay them out, with warnings about their weights."""
     unnamed = request.rows is None and request.columns is None
     request = request.resolved(source.names)
-    request.orders()  # a bad order must not wait for an engine's long scan
+    if source.is_lazy:
+        request.orders()  # a bad order must not wait for an engine's long scan
     tally = source.tally(request.keys, request.sums, table=request.variables)
     crossed = source.cross(tally, request)
     notes = crossed.counts.notes + weight_notes(source, request, tally, unnamed)

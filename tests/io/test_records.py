@@ -2,6 +2,7 @@ import copy
 import datetime
 import decimal
 import tracemalloc
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -418,8 +419,8 @@ RECORDS = st.lists(
 
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(RECORDS, st.sampled_from(["drop", "category"]))
-@pytest.mark.filterwarnings("ignore:The weights in")
 def test_counts_agree_with_a_counter(records, missing):
+    warnings.filterwarnings("ignore", "The weights in")
     expected = Counter()
     for row, column, weight in records:
         if missing == "category" or None not in (row, column):

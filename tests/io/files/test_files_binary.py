@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from contab_sm._checks import ContingencyWarning
-from contab_sm.io.files import excel, parquet, read_file
+from contab_sm.counts.request import Request
+from contab_sm.io.files import excel, open_records, parquet, read_file, read_groups
 
 openpyxl = pytest.importorskip("openpyxl")
 pytest.importorskip("pyarrow")
@@ -180,3 +181,20 @@ def test_an_unordered_parquet_dictionary_is_sorted(tmp_path):
     pd.DataFrame({"r": labels, "c": list("xyyy")}).to_parquet(tmp_path / "d.parquet")
     counts = read_file(tmp_path / "d.parquet", rows="r", columns="c")
     assert list(counts.rows) == ["a", "b", "z"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_groups_and_further_keys(tmp_path, suffix):
+    frame = records().assign(g=[10, 2] * 20, adult=[True] * 39 + [False], w=0.5)
+    path = tmp_path / f"data.{suffix}"
+    getattr(frame, f"to_{suffix.replace('xlsx', 'excel')}")(path, index=False)
+    counts, keys = read_groups(path, Request("u", "v", "g", order={"rows": ["b", "a"]}))
+    assert list(keys) == [2, 10]
+    for table, (_, group) in zip(counts.values, frame.groupby("g"), strict=True):
+        assert table.tolist() == pd.crosstab(group.u, group.v)[::-1].values.tolist()
+
+    with open_records(path, Request("u", "v", others=["adult", "w"])) as source:
+        tally = source.tally(["u", "v", "adult"], ["w"], ["w"])
+    adult = tally.keys["adult"]
+    assert tally.sums["w"][adult.labels[adult.codes]].sum() == 19.5
+    assert tally.squares["w"].sum() == 10

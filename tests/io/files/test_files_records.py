@@ -1,5 +1,7 @@
 """Records in text files, and counting them in pieces."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,8 +136,8 @@ def test_errors_name_the_cause(read, content, options, message):
         read(content, **options)
 
 
-@pytest.mark.filterwarnings("ignore:The weights in")
 def test_pieces_change_nothing(read, monkeypatch):
+    warnings.filterwarnings("ignore", "The weights in")
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
         {

@@ -58,6 +58,7 @@ class MarginalHomogeneityPhi(PairMeasure):
     scale = "0 (equal margins) to 1 (margins do not overlap)"
     null_model = "homogeneity"
     ordinal = True
+    scored_by_position = ("rows", "columns")
 
     def _pairs(self, tables: Tables) -> tuple[Jet, Jet]:
         size = len(tables.p)

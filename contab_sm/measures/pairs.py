@@ -28,7 +28,7 @@ class PairMeasure(Measure):
 
     @abstractmethod
     def _pairs(self, tables: Tables) -> tuple[Jet, Jet]:
-        """The two sides of each pair."""
+        """The two sides of each pair. The first is for moves to a later category."""
 
     def _weight_and_imbalance(self, a: Jet, b: Jet) -> tuple[Jet, Jet]:
         weight = a + b
@@ -47,13 +47,14 @@ class PairMeasure(Measure):
         return {"lam": self.lam}
 
     def parts(self, tables: Tables, value: float) -> Parts:
-        weight, imbalance = (
-            jet.value[:, 0] for jet in self._weight_and_imbalance(*self._pairs(tables))
-        )
+        a, b = self._pairs(tables)
+        weight, imbalance = (x.value[:, 0] for x in self._weight_and_imbalance(a, b))
         weight = weight / weight.sum()
+        direction = np.sign(a.value - b.value)[:, 0].astype(int) * (imbalance > 0)
         columns = {
             "weight": weight,
             "imbalance": np.where(weight > 0, imbalance, np.nan),
+            "direction": direction,
             **self._shares(weight, imbalance),
         }
         return Parts("cuts" if self.ordinal else "pairs", columns)

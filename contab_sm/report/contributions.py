@@ -5,10 +5,14 @@ import pandas as pd
 
 from contab_sm.counts.labelled import Counts
 from contab_sm.inference.sample import Sample
+from contab_sm.report.blocks import side_text
 
 
 def contributions_frame(sample: Sample, counts: Counts) -> pd.DataFrame:
-    """One row for each part. ``attrs["kind"]`` says what the parts are."""
+    """One row for each part. ``attrs["kind"]`` says what the parts are.
+
+    Pairs and cuts have a ``direction``, which ``attrs["direction"]`` puts in words.
+    """
     measure = sample.measure
     if np.isnan(sample.value):
         raise ValueError(measure.undefined_note(sample.counts))
@@ -40,4 +44,15 @@ def contributions_frame(sample: Sample, counts: Counts) -> pd.DataFrame:
         index = rows.rename(names[0]) if kind == "rows" else across.rename(names[1])
     frame = pd.DataFrame(columns, index, copy=True)
     frame.attrs["kind"] = kind
+    if "direction" in frame:
+        frame.attrs["direction"] = _direction_key(kind, counts)
     return frame
+
+
+def _direction_key(kind: str, counts: Counts) -> dict[int, str]:
+    """What each direction says of the two categories that name a pair or a cut."""
+    sides = f"from {side_text(counts, 'rows')} to {side_text(counts, 'columns')}"
+    ends = "to the second", "to the first"
+    if kind == "cuts":
+        ends = "to later categories", "to earlier categories"
+    return {1: f"more move {ends[0]}, {sides}", -1: f"more move {ends[1]}, {sides}"}

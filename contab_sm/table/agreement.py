@@ -1,11 +1,19 @@
 """The table's methods that measure how well two raters agree."""
 
-from typing import Any
+from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
+from contab_sm._checks import check_count
+from contab_sm.counts.pairing import align_square
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures import kappa
+from contab_sm.report.plots.agreement import plot_agreement
 from contab_sm.results.single import MeasureResult
 from contab_sm.table.base import MeasureMethods
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class AgreementMethods(MeasureMethods):
@@ -98,3 +106,33 @@ class AgreementMethods(MeasureMethods):
         0.7435
         """
         return self.estimate(kappa.KrippendorffAlpha(weights, scores=scores), estimator)
+
+    def plot_agreement(self, steps: int = 0, *, ax: Axes | None = None) -> Axes:
+        r"""Draw Bangdiwala's agreement chart, on `ax` if given, and return the axes.
+
+        Each category has a box as wide as its row total and as high as its column
+        total. The dark square in it is the count on which the raters agree. Boxes
+        leave the diagonal where one rater uses a category more than the other.
+
+        Parameters
+        ----------
+        steps : int, default 0
+            For ordered categories, also shade the ratings up to this many apart.
+
+        Notes
+        -----
+        .. math:: B = \sum_i p_{ii}^2 / \sum_i r_i c_i
+
+        in the title is the share of the boxes that is dark.
+
+        References
+        ----------
+        Bangdiwala, "The agreement chart".
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> ax = cs.ContingencyTable(cs.datasets.load("vision")).plot_agreement(1)
+        """
+        steps = check_count("steps", steps, 0)
+        return plot_agreement(align_square(self._counts, steps > 0).frame(), steps, ax)

@@ -8,13 +8,22 @@ import numpy as np
 import pandas as pd
 
 from contab_sm.report.plots.heat_map import draw_heat_map
-from contab_sm.report.plots.labels import PLAIN, fitted, label_rows, set_title
+from contab_sm.report.plots.labels import (
+    PLAIN,
+    add_legend,
+    fitted,
+    font_size,
+    label_rows,
+    plain,
+    set_title,
+)
 from contab_sm.report.plots.style import (
     BLUE,
     GREY,
     VERMILION,
     axes_for,
     light_frame,
+    pyplot,
     room,
     settle,
 )
@@ -25,6 +34,8 @@ if TYPE_CHECKING:
 _LARGEST_GRID = 12
 _MOST_BARS = 20
 _JOINTS = {"pairs": " ↔ ", "cuts": " | "}
+_ARROWS = {1: "→", -1: "←"}
+_LEANING = {1: BLUE, -1: VERMILION, 0: GREY}
 _PARTS = {"pairs": "pair of mirror cells", "cuts": "cut between categories"}
 
 
@@ -88,13 +99,18 @@ def _draw_bars(frame: pd.DataFrame, ax: Axes | None) -> Axes:
     shown, effects = frame.iloc[chosen], effects[chosen]
 
     y = np.arange(len(shown))
-    ax = axes_for(ax, 7, 1.8 + 0.4 * len(shown))
+    ax = axes_for(ax, 7, 1.8 + 0.4 * len(shown) + 0.7 * ("direction" in shown))
     colours = np.where(effects > 0 if neutral else effects < 0, VERMILION, BLUE)
+    directions = shown["direction"].tolist() if "direction" in shown else []
+    if directions:
+        colours = np.array([_LEANING[x] for x in directions])
     bars = ax.barh(y, effects, 0.7, left=neutral, color=colours)
     decimals = _decimals(effects)
     texts = [f"{x:.{decimals}f}" for x in shown[quantity].round(decimals) + 0.0]
     empty = shown["count" if kind == "cells" else "weight"] == 0
     texts = [text + " (empty)" * flag for text, flag in zip(texts, empty, strict=True)]
+    for row in np.flatnonzero(directions):
+        texts[row] += f" {_ARROWS[directions[row]]}"
     ax.bar_label(bars, texts, padding=3, fontsize="small", **PLAIN)
     ax.axvline(neutral, color=GREY, linewidth=0.8)
     left, right = np.nanmin([0, *effects]), np.nanmax([0, *effects])
@@ -107,12 +123,31 @@ def _draw_bars(frame: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.locator_params(axis="x", nbins=5)
     light_frame(ax, "x")
 
-    label_rows(ax, shown.index, y, room(ax)[1], _JOINTS.get(kind, ", "))
+    key_height = _add_direction_key(ax, frame.attrs.get("direction", {}), directions)
+    label_rows(ax, shown.index, y, room(ax)[1] - key_height, _JOINTS.get(kind, ", "))
     if kind in _PARTS:
         ax.set_ylabel(_PARTS[kind])
     settle(ax)
+    if key_height:
+        # Labels have taken their room by now, so the key can be fitted to the rest.
+        key_height = _add_direction_key(ax, frame.attrs["direction"], directions)
+        share = min(key_height / room(ax)[1], 0.5)
+        ax.set_ylim(len(shown) / (1 - share) - 0.5, -0.5)
     caption = "factor (the smallest drive the value)" if neutral else quantity
     if len(shown) < len(frame):
         caption += f": the {len(shown)} strongest of {len(frame):,} {kind}"
     ax.set_xlabel(fitted(caption, room(ax)[0]), **PLAIN)
     return ax
+
+
+def _add_direction_key(ax: Axes, words: dict[int, str], directions: list[int]) -> float:
+    """Explain the arrows and colours below the bars. Returns the height in points."""
+    used = [x for x in words if x in directions]
+    if not used:
+        return 0.0
+    patches = [pyplot().Rectangle((0, 0), 1, 1, color=_LEANING[x]) for x in used]
+    width = max(int((room(ax)[0] - 45) / (0.5 * font_size())), 20)
+    texts = [plain(f"{_ARROWS[x]} {words[x]}", width) for x in used]
+    legend = add_legend(ax, patches, texts, loc="lower left", framealpha=1)
+    legend.set_in_layout(False)
+    return float(legend.get_window_extent().height * 72 / ax.figure.dpi) + 6

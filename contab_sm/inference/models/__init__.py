@@ -1,0 +1,1 @@
+"""Models for one table of counts, fitted by maximum likelihood."""

@@ -1,0 +1,87 @@
+"""Bangdiwala's agreement chart."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from contab_sm._typing import FloatArray
+from contab_sm.report.escape import label_text
+from contab_sm.report.plots.labels import (
+    LINE,
+    add_legend,
+    font_size,
+    label_columns,
+    label_rows,
+    set_title,
+)
+from contab_sm.report.plots.style import BLUE, VERMILION, axes_for, pyplot, room, settle
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_agreement(counts: pd.DataFrame, steps: int, ax: Axes | None = None) -> Axes:
+    """Draw a square table, with the rows' rater along x and the columns' along y."""
+    plt = pyplot()
+    ax = axes_for(ax, 6.4, 6)
+    p = counts.to_numpy(float) / counts.to_numpy(float).sum()
+    widths, heights = p.sum(1), p.sum(0)
+    corners = np.stack([widths.cumsum() - widths, heights.cumsum() - heights], 1)
+
+    def boxes(reach: int, name: str, **style: Any) -> Any:
+        """For each category, the ratings up to `reach` steps from it."""
+        for i, (x, y) in enumerate(corners):
+            first = max(i - reach, 0)
+            near = slice(first, i + reach + 1)
+            corner = x + p[i, :first].sum(), y + p[:first, i].sum()
+            box = plt.Rectangle(corner, p[i, near].sum(), p[near, i].sum(), **style)
+            ax.add_patch(box).set_gid(name)
+        return box
+
+    key = {}
+    for reach in range(min(steps, len(p) - 1), -1, -1):
+        name = f"within {reach} step{'s' * (reach > 1)}" if reach else "agreement"
+        shade = 0.35 / reach if reach else 1.0
+        key[name] = boxes(reach, name, facecolor=BLUE, alpha=shade, linewidth=0)
+    key = dict(reversed(key.items()))
+    name = "the raters' totals"
+    key[name] = boxes(len(p), name, fill=False, edgecolor="black", linewidth=0.9)
+    (key["equal totals"],) = ax.plot([0, 1], [0, 1], "--", color=VERMILION, linewidth=1)
+    ax.set(xlim=(0, 1), ylim=(0, 1), aspect="equal")
+    ax.grid(False)
+    # The boxes leave the corner on the far side of the diagonal free.
+    above = (corners[:, 1] - corners[:, 0]) @ (widths + heights) > 0
+    place = "lower right" if above else "upper left"
+    add_legend(ax, list(key.values()), list(key), loc=place, framealpha=1)
+
+    _label(ax, counts, corners + np.stack([widths, heights], 1) / 2)
+    possible = widths @ heights
+    share = f"{p.diagonal() @ p.diagonal() / possible:.3f}" if possible else "undefined"
+    set_title(ax, f"Agreement chart (Bangdiwala's B = {share})")
+    return ax
+
+
+def _label(ax: Axes, counts: pd.DataFrame, centres: FloatArray) -> None:
+    """Name the categories, but for a rare one whose name would cover another's."""
+    shares = counts.sum(axis=1).to_numpy(), counts.sum(axis=0).to_numpy()
+    line = LINE * font_size("ytick.labelsize")
+    for _ in range(2):
+        for axis, (label, side) in enumerate(
+            ((label_columns, "rows"), (label_rows, "columns"))
+        ):
+            length, labels = room(ax)[axis], counts.axes[axis]
+            at = centres[:, axis] * length
+            kept: list[int] = []
+            for i in np.argsort(-shares[axis], kind="stable"):
+                if shares[axis][i] and all(abs(at[i] - at[j]) > line for j in kept):
+                    kept.append(i)
+            kept.sort()
+            slot = np.diff(at[kept]).min(initial=length)
+            shown = labels[kept]
+            if not any(map(label_text, filter(None, labels.names))):
+                shown = shown.to_flat_index().rename(side)
+            label(ax, shown, centres[kept, axis], slot * len(kept))
+        settle(ax)

@@ -41,6 +41,10 @@ SMOOTH_CLASSICAL = [
     cs.CohenKappa(),
     cs.CohenKappa("linear"),
     cs.CohenKappa("quadratic"),
+    cs.ScottPi("linear"),
+    cs.SpearmanRho(),
+    cs.PearsonR(),
+    cs.Polychoric(),
 ]
 SMOOTH = [kind(lam) for kind in PAPER_KINDS for lam in (0, 1)] + SMOOTH_CLASSICAL
 

@@ -152,13 +152,36 @@ def test_links():
         assert found == pytest.approx(expected, rel=1e-12)
 
 
+WITH_OWN_NUMBERS = [
+    cs.GwetAC("quadratic", scores=[1, 2, 5]),
+    cs.BrennanPrediger([[1, 0.8, 0.1], [0.8, 1, 0], [0.1, 0, 1]]),
+    cs.PearsonR([5, 2, 1], [0, 1, 10]),
+]
+
+
 @pytest.mark.parametrize("counts", [WORKED, [[7, 0, 2], [1, 9, 4], [3, 1, 6]]])
-@pytest.mark.parametrize("measure", SMOOTH_CLASSICAL, ids=label)
+@pytest.mark.parametrize("measure", SMOOTH_CLASSICAL + WITH_OWN_NUMBERS, ids=label)
 def test_classical_derivatives_match_numerical_ones(measure, counts):
+    measure = measure.for_categories(range(3), range(3))
     numerical = cs.CustomMeasure(measure, bounds=measure.bounds)
     for estimator in ESTIMATORS[1:4]:
         expected = figures(numerical, counts, estimator)
         assert_allclose(figures(measure, counts, estimator), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        [[2, 0, 7, 9], [4, 9, 1, 1]],
+        [[60, 3, 0, 1], [2, 70, 4, 0], [0, 3, 50, 2], [0, 0, 1, 40]],
+    ],
+)
+@pytest.mark.parametrize("measure", [cs.SpearmanRho(), cs.Polychoric()], ids=label)
+def test_correlations_when_falling_or_close_to_1(measure, counts):
+    numerical = cs.CustomMeasure(measure, bounds=measure.bounds)
+    for estimator in ("bias_corrected", "bayes"):
+        expected = figures(numerical, counts, estimator)
+        assert_allclose(figures(measure, counts, estimator), expected, rtol=1e-5)
 
 
 def test_yule_by_the_odds_ratio():

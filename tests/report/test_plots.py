@@ -327,6 +327,8 @@ DRAWINGS = {
     "cells": lambda x: table_with(x).cramer_v().plot(),
     "rows": lambda x: table_with(x).prv().plot(),
     "pairs": lambda x: table_with(x).symmetry_phi().plot(),
+    "agreement": lambda x: table_with(x).plot_agreement(),
+    "model": lambda x: table_with(x).fit_model("symmetry").plot(),
     "forest": lambda x: plots.plot_forest(summary(np.eye(3), x), "m", "Wald"),
     "matrix": lambda x: cs.plot_association_matrix(pd.DataFrame(np.eye(3), x, x)),
 }
@@ -386,3 +388,50 @@ def test_missing_matplotlib_gives_the_install_command(monkeypatch):
 def test_importing_the_plots_does_not_import_matplotlib():
     code = "import sys, contab_sm.report.plots; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_pairs_show_which_way_they_lean(ax):
+    result = cs.ContingencyTable([[5, 9, 1], [3, 5, 2], [8, 2, 5]]).symmetry_phi()
+    assert result.contributions()["direction"].tolist() == [1, -1, 0]
+    result.plot(ax=ax)
+    assert texts(ax.get_yticklabels()) == ["0 ↔ 2", "0 ↔ 1", "1 ↔ 2"]
+    assert [text[-1] for text in texts(ax.texts)] == ["←", "→", "0"]
+    right, left = ax.get_legend().legend_handles
+    assert texts(ax.get_legend().get_texts())[0].startswith("→ more move to the second")
+    colours = [bar.get_facecolor() for bar in ax.patches[:2]]
+    assert colours == [left.get_facecolor(), right.get_facecolor()]
+    assert_apart([ax.get_legend(), *ax.patches])
+
+
+def test_cuts_lean_with_the_cumulative_margins():
+    counts = np.array([[5, 9, 1], [3, 5, 2], [1, 8, 5]])
+    expected = np.sign((counts.sum(1) - counts.sum(0)).cumsum()[:-1]).tolist()
+    frame = cs.ContingencyTable(counts).marginal_homogeneity_phi().contributions()
+    assert frame["direction"].tolist() == expected == [1, -1]
+
+
+def test_agreement_chart_draws_totals_agreement_and_near_misses(ax):
+    table_with(list("abc")).plot_agreement(1, ax=ax)
+
+    def boxes(name):
+        found = [x.get_bbox().bounds for x in ax.patches if x.get_gid() == name]
+        return (np.array(found) * COUNTS.sum()).round(9).tolist()
+
+    totals = [[0, 0, 33, 24], [33, 24, 39, 36], [72, 60, 20, 32]]
+    assert boxes("the raters' totals") == totals
+    assert boxes("agreement") == [[0, 0, 20, 20], [36, 33, 25, 25], [75, 75, 17, 17]]
+    assert boxes("within 1 step") == [[0, 0, 29, 23], totals[1], [73, 64, 19, 28]]
+    assert f"B = {1314 / 2836:.3f}" in ax.get_title()
+
+
+def test_agreement_chart_pairs_by_label_and_refuses_an_oblong_table(ax):
+    frame = pd.DataFrame([[0, 5], [7, 0]], ["yes", "no"], ["no", "yes"])
+    assert "B = 1.000" in cs.ContingencyTable(frame).plot_agreement(ax=ax).get_title()
+    with pytest.raises(ValueError, match="square"):
+        cs.ContingencyTable(COUNTS[:2]).plot_agreement()
+
+
+def test_a_model_shows_its_residuals(ax):
+    cs.ContingencyTable(COUNTS).fit_model("symmetry").plot(ax=ax)
+    expected = (COUNTS - COUNTS.T) / np.sqrt(2 * (COUNTS + COUNTS.T))
+    assert_allclose(ax.images[0].get_array(), expected, atol=1e-12)

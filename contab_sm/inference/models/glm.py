@@ -100,6 +100,9 @@ def _maximise(
     coefficients = _by_statsmodels(outcomes, design)
     if not outcomes.gain(flat, design @ coefficients - flat) >= 0:
         coefficients = np.linalg.lstsq(design, flat, rcond=None)[0].astype(float)
+    total, converged = outcomes.counts.sum(), False
+    # Rounding in the score of a huge table sets a floor of its own.
+    no_gain = _NO_GAIN * min(total, 1) + min((1e-15 * total) ** 2, 1e-6)
     for _ in range(_MOST_STEPS):
         predictor = design @ coefficients
         mean, variance = outcomes.mean_and_variance(predictor)
@@ -108,9 +111,12 @@ def _maximise(
             covariance = np.linalg.inv((design.T * variance) @ design).astype(float)
         except np.linalg.LinAlgError:
             break
+        if converged:
+            return coefficients, covariance, True
         step = covariance @ score
-        if 0 <= score @ step < _NO_GAIN * min(outcomes.counts.sum(), 1):
-            return coefficients + step, covariance, True
+        if converged := 0 <= score @ step < no_gain:
+            coefficients = coefficients + step
+            continue
         step /= max(abs(design @ step).max() / 10, 1)
         for share in 0.5 ** np.arange(40):
             if outcomes.gain(predictor, share * (design @ step)) > 0:

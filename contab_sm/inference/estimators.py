@@ -42,7 +42,7 @@ class Estimator(ABC):
 
     def check(self, measure: Measure) -> None:
         """Refuse a measure that this estimator makes no sense for."""
-        if measure.has_own_correction:
+        if not measure.takes_any_estimator:
             raise ValueError(
                 say(
                     '{} is corrected already, so it takes only `estimator="plugin"`; '
@@ -283,7 +283,32 @@ class OptimalPrior(_Prior):
         return np.where(usable, best, 0.0)
 
 
+@dataclass(frozen=True)
+class Calibrated(Estimator):
+    """The median-unbiased estimate, which `fit` finds table by table."""
+
+    name = "calibrated"
+    label = "calibrated (median-unbiased)"
+
+    def check(self, measure: Measure) -> None:
+        # It estimates the population value, so a measure's own correction is no bar.
+        if measure.why_not_smooth:
+            raise ValueError(
+                say(
+                    '`estimator="calibrated"` needs derivatives, but {} is not smooth: '
+                    '{}. Use "plugin" or a fixed prior such as "jeffreys".',
+                    measure.name,
+                    measure.why_not_smooth,
+                )
+            )
+
+    def apply(self, measure: Measure, tables: Tables, at: Moments) -> Estimates:
+        """The plug-in value, to show `fit` where there is anything to estimate."""
+        return at.value, None
+
+
 PLUGIN = Plugin()
+CALIBRATED = Calibrated()
 NAMED_ESTIMATORS: dict[str, Estimator] = {
     estimator.name: estimator
     for estimator in (
@@ -295,6 +320,7 @@ NAMED_ESTIMATORS: dict[str, Estimator] = {
         _NamedPrior(0.5, "jeffreys", "Jeffreys prior"),
         _Perks(),
         _FienbergHolland(),
+        CALIBRATED,
     )
 }
 

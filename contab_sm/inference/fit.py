@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from contab_sm._messages import say
 from contab_sm._typing import FloatArray
 from contab_sm.autodiff.cells import chunks
-from contab_sm.inference.estimators import PLUGIN, Estimator
+from contab_sm.inference.calibrated.inversion import USUAL_ALPHA, calibrate
+from contab_sm.inference.estimators import CALIBRATED, PLUGIN, Estimator
 from contab_sm.inference.moments import Moments, moments
+from contab_sm.inference.progress import progress
 from contab_sm.inference.sample import Sample
 from contab_sm.measures.base import Measure
 from contab_sm.sampling.base import Sampling
@@ -26,11 +29,14 @@ class Fit(NamedTuple):
     estimates: FloatArray
     concentrations: list[FloatArray | None]
     sampling: Sampling = MULTINOMIAL
+    #: The limits at the usual alpha, if the calibrated estimate has paid for them.
+    calibrated_limits: FloatArray | None = None
 
     def sample(self, table: int, which: int = 0) -> Sample:
         """One of the tables, under one of the estimators."""
         added = self.concentrations[which]
         table = range(len(self.value))[table]
+        known = self.calibrated_limits
         return Sample(
             self.measure,
             self.estimators[which],
@@ -40,6 +46,7 @@ class Fit(NamedTuple):
             float(self.std_err[table]),
             None if added is None else float(added[table]),
             self.sampling.take(slice(table, table + 1)),
+            None if known is None else tuple(known[table]),
         )
 
 
@@ -73,7 +80,28 @@ def fit(
                 result.std_err[part] = np.sqrt(at.variance)
             for index in range(len(estimators)):
                 _store(result, index, part, at)
+    if CALIBRATED in estimators:
+        return _with_calibration(result, list(estimators).index(CALIBRATED))
     return result
+
+
+def _with_calibration(result: Fit, index: int) -> Fit:
+    estimates = result.estimates[index]
+    limits = np.full((len(estimates), 2), np.nan)
+    defined = np.flatnonzero(~np.isnan(estimates))
+    samplings = [result.sampling.take(slice(table, table + 1)) for table in defined]
+    for table, sampling in zip(defined, samplings, strict=True):
+        if reason := sampling.why_not_redrawn(result.counts[table]):
+            raise ValueError(
+                say('`estimator="calibrated"` redraws the observations, so {}.', reason)
+            )
+    with progress(len(defined)) as advance:
+        for table, sampling in zip(defined, samplings, strict=True):
+            counts = np.asarray(result.counts[table], dtype=float)
+            found = calibrate(result.measure, counts, sampling)
+            estimates[table], limits[table] = found.estimate, found.limits(USUAL_ALPHA)
+            advance(1)
+    return result._replace(calibrated_limits=limits)
 
 
 def _store(result: Fit, index: int, part: slice, at: Moments) -> None:

@@ -6,8 +6,10 @@ The thresholds are in standard errors, and are fitted to measured coverage:
 
 import numpy as np
 
+from contab_sm.inference.calibrated.inversion import USUAL_ALPHA
 from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.inference.sample import Sample
+from contab_sm.measures.steady import Collapsible
 
 _NEAREST_END = 3.0
 _LARGEST_SHIFT = 0.5
@@ -23,6 +25,10 @@ def doubt(sample: Sample, method: str) -> str | None:
         return "there are fewer observations than cells" if too_few else None
     if np.isnan(std_err):
         return "the measure has no gradient here"
+    if isinstance(measure, Collapsible) and (
+        measure.pvalue_of_collapse(sample.effective_counts()) > USUAL_ALPHA / 2
+    ):
+        return "some pair may be symmetric, which would make the measure 0"
     low, high = measure.bounds
     # On the log scale a ratio has no ends.
     if (

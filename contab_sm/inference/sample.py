@@ -1,11 +1,14 @@
 """One table's estimate, as the intervals need it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from contab_sm._typing import FloatArray
+from contab_sm.inference.calibrated.curve import Calibration
+from contab_sm.inference.calibrated.inversion import calibrate
 from contab_sm.inference.estimators import Estimator
 from contab_sm.inference.moments import Moments, moments
 from contab_sm.measures.base import Measure
@@ -28,6 +31,13 @@ class Sample:
     std_err: float
     concentration: float | None
     sampling: Sampling = MULTINOMIAL
+    #: The calibrated limits at the usual alpha, if they came with the estimate.
+    calibrated_limits: Limits | None = None
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        """The simulated tests with their default draws, which the table seeds."""
+        return calibrate(self.measure, self.counts, self.sampling)
 
     @property
     def df(self) -> float:

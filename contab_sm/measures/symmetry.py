@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
 from contab_sm._typing import FloatArray
-from contab_sm.autodiff.cells import Tables, chunks
+from contab_sm.autodiff.cells import Tables, chunks, dot
 from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.pairs import PairMeasure
 from contab_sm.measures.registry import Listing, Section, register
+from contab_sm.measures.steady import Collapsible, SteadyForm
 
 
 @lru_cache(maxsize=8)
@@ -108,7 +110,7 @@ class SymmetryPhi(_MirrorMeasure):
 
 @register("partial_symmetry_phi", Listing(Section.SEVERAL_PAIRS))
 @dataclass(frozen=True)
-class PartialSymmetryPhi(_MirrorMeasure):
+class PartialSymmetryPhi(_MirrorMeasure, Collapsible):
     r"""How far a square table is from having even one symmetric pair of cells.
 
     Parameters
@@ -147,12 +149,55 @@ class PartialSymmetryPhi(_MirrorMeasure):
     ) -> dict[str, FloatArray]:
         return {"factor": imbalance**weight}
 
+    def steady_form(self, smoothed: FloatArray, nobs: float) -> SteadyForm:
+        statistic = _ExpectedImbalances(self.lam, nobs)
+        floor = statistic.values((smoothed + smoothed.T)[..., None])[0]
+        mirrored = _mirror_cells(len(smoothed))
+        above, below = smoothed[mirrored]
+        total, lean = above + below, (above - below) / (above + below)
+        # The root of the posterior mean of lean^2, under Jeffreys' prior.
+        lean = np.copysign(np.sqrt(lean**2 + (1 - lean**2) / (total + 2)), lean)
+        start = smoothed.copy()
+        start[mirrored] = total * (1 + lean) / 2, total * (1 - lean) / 2
+        return SteadyForm(statistic, float(floor), start)
+
+    def ceiling(self) -> SymmetryPhi:
+        return SymmetryPhi(self.lam)
+
+    def pvalue_of_collapse(self, counts: FloatArray) -> float:
+        # The sign test of the most even pair: every pair must be shown to be uneven.
+        fewer, more = np.sort(counts[_mirror_cells(len(counts))], axis=0)
+        return float(special.betainc(more, fewer + 1, 0.5).max()) if more.all() else 1.0
+
     def notes(self, counts: FloatArray, value: float) -> list[str]:
         tied = (
             "A pair of mirror cells is tied. That makes the geometric measure exactly "
             "0, however few observations it holds, and no correction applies."
         )
         return super().notes(counts, value) + [tied] * (value == 0)
+
+
+@dataclass(frozen=True)
+class _ExpectedImbalances(PartialSymmetryPhi):
+    """Each imbalance is replaced by its posterior mean under Jeffreys' prior.
+
+    That is exact for ``lam=1``, and close for other values. It is never 0.
+    """
+
+    nobs: float = 1.0
+
+    def _weight_and_imbalance(self, a: Jet, b: Jet) -> tuple[Jet, Jet]:
+        half, weight = 0.5 / self.nobs, a + b
+        _, at_mean = super()._weight_and_imbalance(a + half, b + half)
+        return weight, at_mean + (1 - at_mean) / (weight * self.nobs + 2)
+
+    def jet(self, tables: Tables) -> Jet:
+        jet = super().jet(tables)
+        if tables.order:
+            # The prior ties this function to the scale of the table. The path keeps
+            # that fixed, so the part of the gradient that changes it is removed.
+            jet.gradient = jet.gradient - dot(tables.p, jet.gradient)
+        return jet
 
 
 def _weighted_log(weight: Jet, imbalance: Jet) -> Jet:

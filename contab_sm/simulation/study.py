@@ -1,15 +1,17 @@
 """The arithmetic of a simulation study: sums over replicates, and their summary."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 
 from contab_sm._typing import FloatArray
-from contab_sm.inference.estimators import Estimator
+from contab_sm.inference.estimators import CALIBRATED, Estimator
 from contab_sm.inference.fit import Fit, fit
 from contab_sm.inference.intervals.methods import METHODS, interval
 from contab_sm.inference.intervals.wald import wald
+from contab_sm.inference.progress import progress
 from contab_sm.measures.base import Measure
 
 # An estimate counts as out of range only if rounding cannot explain it.
@@ -27,9 +29,18 @@ class Study:
     intervals: Sequence[str] = ()
     alpha: float = 0.05
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether each replicate needs draws or a search of its own."""
+        return CALIBRATED in self.estimators or bool(set(self.intervals) - {"wald"})
+
     def sums(self, draws: np.ndarray, rng: np.random.Generator) -> FloatArray:
         """Sums over replicates, with a column for each estimator. They add up."""
-        fitted = fit(self.measure, draws, self.estimators, std_err=bool(self.intervals))
+        # The study as a whole has the progress bar, even if this is another process.
+        with progress(len(draws), shown=False) if self.is_slow else nullcontext():
+            fitted = fit(
+                self.measure, draws, self.estimators, std_err=bool(self.intervals)
+            )
         estimates = fitted.estimates
         defined = ~np.isnan(estimates)
         error = np.where(defined, estimates - self.truth, 0.0)
@@ -53,9 +64,11 @@ class Study:
         if method == "wald":
             return wald(self.measure, fitted.estimates, fitted.std_err, self.alpha)
         distinct = 1 if METHODS[method].estimator_free else len(self.estimators)
+        # Users see the calibrated limits that each table seeds for itself.
+        seed = None if method == "calibrated" else rng
         limits = [
             [
-                interval(fitted.sample(table, which), self.alpha, method, None, rng)
+                interval(fitted.sample(table, which), self.alpha, method, None, seed)
                 for table in range(len(fitted.value))
             ]
             for which in range(distinct)

@@ -1,104 +1,134 @@
 """A path of probability tables along which a measure rises as fast as it can.
 
-Distances are Fisher's: twice the Euclidean distance between the roots of the
-probabilities. Two tables that are 1 / sqrt(n) apart differ by one standard error.
+Distances are Fisher's, in standard errors: 2 sqrt(n) times the Euclidean distance
+between the roots of the probabilities.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import special
 
-from contab_sm._typing import FloatArray
+from contab_sm._typing import BoolArray, FloatArray
 from contab_sm.measures.base import Measure
 
-_FIRST_STEP = 0.5
-_GROWTH = 1.25
-_LONGEST_STEP = 0.12
-_MOST_STEPS = 40
-# A direction whose steps have had to shrink this far has reached an extreme.
-_STALLED = 0.02
+_DOWN_AND_UP = np.array([-1.0, 1.0])
+# Steps in standard errors. They start short, where the limits will lie, and grow.
+_FIRST_STEP = 0.6
+_GROWTH = 1.35
+# In small samples a standard error spans much of the simplex, and the gradient turns
+# within it. So a step is also at most this long before the scaling by sqrt(n).
+_LONGEST_UNSCALED_STEP = 0.2
+# Samples cannot tell tables this close apart, so an extreme this near is reached.
+_NEGLIGIBLE = 0.04
+# So is one where the slope has fallen to this share of its first value.
+_FLAT = 0.03
+_MOST_STEPS = 60
 
 
-class Path(NamedTuple):
-    """Roots of tables, of shape (rows, columns, nodes), by rising measure.
+class Path:
+    """Tables on both sides of a start, grown on demand.
 
-    `complete` says for each end whether the measure can go no further there.
+    Attributes
+    ----------
+    position : ndarray
+        The signed distance of each vertex from the start, by rising measure.
+    complete : ndarray of two bool
+        Whether the measure can go no lower, and no higher.
     """
 
-    roots: FloatArray
-    position: FloatArray
-    complete: tuple[bool, bool]
+    def __init__(
+        self,
+        start: FloatArray,
+        nobs: float,
+        guides: tuple[Measure, Measure],
+        ends: tuple[float, float],
+    ) -> None:
+        """`guides` are the measures whose gradients lead down and up, to `ends`."""
+        self._guides, self._ends = guides, ends
+        self._unit = 1 / np.sqrt(nobs)
+        self._longest = _LONGEST_UNSCALED_STEP / self._unit
+        root = np.sqrt(start / start.sum())
+        self._roots = root[..., None]
+        self.position = np.zeros(1)
+        self.complete = np.zeros(2, dtype=bool)
+        self._step = np.full(2, min(_FIRST_STEP, self._longest))
+        self._tips = np.stack([root, root], -1)
+        self._value, self._heading, self._slope = self._survey(self._tips)
+        self._flat = _FLAT * self._slope
 
     def at(self, position: FloatArray) -> FloatArray:
-        """The probability tables at these distances along the path."""
-        node = np.interp(position, self.position, np.arange(len(self.position)))
-        left = np.minimum(node.astype(int), max(len(self.position) - 2, 0))
-        right = np.minimum(left + 1, len(self.position) - 1)
-        share = node - left
-        tables = (
-            (1 - share) * self.roots[..., left] + share * self.roots[..., right]
-        ) ** 2
+        """The probability tables at these distances, on the last axis."""
+        last = len(self.position) - 1
+        vertex = np.interp(position, self.position, np.arange(last + 1))
+        left = vertex.astype(int)
+        before, after = (
+            self._roots[..., x] for x in (left, np.minimum(left + 1, last))
+        )
+        tables = (before + (vertex - left) * (after - before)) ** 2
         return tables / tables.sum((0, 1))
 
+    def extend(self, low: float, high: float) -> None:
+        """Follow the gradient until the path spans these distances, or must end."""
+        for _ in range(_MOST_STEPS):
+            short = np.array([self.position[0] > low, self.position[-1] < high])
+            if not (moving := short & ~self.complete).any():
+                return
+            self._advance(moving)
+        self.complete |= moving
 
-def steepest_path(measure: Measure, counts: FloatArray, alpha: float) -> Path:
-    """Follow the gradient down and up, until the counts rule the tables out."""
-    nobs = counts.sum()
-    observed = np.sqrt(counts / nobs)[..., None]
-    # Generous, as this squared distance outgrows a chi-square in sparse tables.
-    farthest = 3 * special.chdtri(counts.size, alpha / 10) / nobs
-    start = np.sqrt(_smoothed(counts))
-    sign = np.array([-1.0, 1.0])
-    first = min(_FIRST_STEP / np.sqrt(nobs), _LONGEST_STEP)
-    step = np.full(2, first)
-    tips = np.stack([start, start], -1)
-    value, heading = _value_and_heading(measure, tips)
-    branches: tuple[list, list] = ([], [])
-    moving, ruled_out = np.ones(2, dtype=bool), np.zeros(2, dtype=bool)
-    for _ in range(_MOST_STEPS):
+    def _advance(self, moving: BoolArray) -> None:
+        # Stopping short of the end of the range keeps the path from crossing it.
+        step = np.minimum(self._step, 0.95 * self._room())
+        change = _DOWN_AND_UP * step * (self._unit / 2) * self._heading
         # No cell loses more than most of its mass in one step, so none empties.
-        trial = tips * np.maximum(1 + sign * step / 2 * heading, 0.25)
-        trial /= np.sqrt((trial**2).sum((0, 1)))
-        new_value, new_heading = _value_and_heading(measure, trial)
-        better = moving & (sign * (new_value - value) > 0)
-        for side in np.flatnonzero(better):
-            branches[side].append(trial[..., side])
-        tips = np.where(better, trial, tips)
-        value = np.where(better, new_value, value)
-        heading = np.where(better, new_heading, heading)
-        step = np.minimum(step * np.where(better, _GROWTH, 1 / 3), _LONGEST_STEP)
-        ruled_out = 4 * ((tips - observed) ** 2).sum((0, 1)) > farthest
-        at_end = abs(value - measure.bounds) < 1e-3 / nobs
-        moving &= ~ruled_out & ~at_end & (step > _STALLED * first)
-        if not moving.any():
-            break
-    roots = np.stack([*branches[0][::-1], start, *branches[1]], -1)
-    lengths = 2 * np.sqrt((np.diff(roots) ** 2).sum((0, 1)))
-    position = np.concatenate([[0.0], lengths.cumsum()])
-    return Path(roots, position, (not ruled_out[0], not ruled_out[1]))
+        trial = self._tips * np.maximum(1 + change, 0.25)
+        trial /= np.sqrt(np.einsum("ijs,ijs->s", trial, trial))
+        value, heading, slope = self._survey(trial)
+        for side in np.flatnonzero(moving).tolist():
+            if _DOWN_AND_UP[side] * (value[side] - self._value[side]) > 0:
+                self._append(side, trial[..., side])
+                self._value[side], self._slope[side] = value[side], slope[side]
+                self._heading[..., side] = heading[..., side]
+                self._step[side] = min(self._step[side] * _GROWTH, self._longest)
+            else:
+                self._step[side] = step[side] / 3
+        stalled = np.minimum(self._step, self._room()) < _NEGLIGIBLE
+        self.complete |= stalled | ~(self._slope > self._flat)
+
+    def reaches_ends(self) -> BoolArray:
+        """Whether each side has come to an end of the range, not to a lesser peak."""
+        return self.complete & (self._room() < _FIRST_STEP / 2)
+
+    def _room(self) -> FloatArray:
+        """The distance to each end of the range, if the slope were to last."""
+        room = abs(self._value - self._ends) / (self._slope * self._unit)
+        return np.where(self._guides[1].log_scale | np.isnan(room), np.inf, room)
+
+    def _append(self, side: int, root: FloatArray) -> None:
+        length = 2 * np.linalg.norm(root - self._tips[..., side]) / self._unit
+        self._tips[..., side] = root
+        if side:
+            self._roots = np.concatenate([self._roots, root[..., None]], -1)
+            self.position = np.append(self.position, self.position[-1] + length)
+        else:
+            self._roots = np.concatenate([root[..., None], self._roots], -1)
+            self.position = np.append(self.position[0] - length, self.position)
+
+    def _survey(self, roots: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """At both tips: the value, the unit gradient, and the gradient's length."""
+        down, up = self._guides
+        if down is up:
+            return _slope(up, roots)
+        sides = zip(
+            _slope(down, roots[..., :1]), _slope(up, roots[..., 1:]), strict=True
+        )
+        value, heading, slope = (np.concatenate(both, -1) for both in sides)
+        return value, heading, slope
 
 
-def smoothing(counts: FloatArray) -> float:
-    """What is added to each cell: a quarter, or less if that would swamp the data."""
-    return min(0.25, float(counts.mean()) / 8)
-
-
-def _smoothed(counts: FloatArray) -> FloatArray:
-    """Proportions with no empty cell and no tie, so that the gradient exists."""
-    added = smoothing(counts)
-    # An irregular pattern, as a regular one could keep an exact independence.
-    uneven = np.arange(counts.size).reshape(counts.shape) ** 2 * np.sqrt(2) % 1 - 0.5
-    cells = counts + added
-    cells += 0.08 * added * np.sqrt(cells) * uneven
-    return cells / cells.sum()
-
-
-def _value_and_heading(
+def _slope(
     measure: Measure, roots: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """The measure, and its gradient scaled to length 1."""
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     tables = measure.tables(roots**2, 1)
     at = measure.expand(tables)
-    length = np.sqrt(tables.mean_square(at.gradient))
-    return at.value, np.nan_to_num(at.gradient / length, posinf=0, neginf=0)
+    slope = np.sqrt(tables.mean_square(at.gradient))
+    heading = at.gradient / slope
+    return at.value, np.where(np.isfinite(heading), heading, 0.0), slope

@@ -9,7 +9,7 @@ import numpy as np
 from contab_sm._checks import check_alpha, check_count, check_option
 from contab_sm._messages import say
 from contab_sm._typing import Seed
-from contab_sm.inference.calibrated.inversion import calibrated
+from contab_sm.inference.intervals.calibrated import calibrated
 from contab_sm.inference.intervals.noncentral import noncentral, why_not_noncentral
 from contab_sm.inference.intervals.resampling import bootstrap, posterior
 from contab_sm.inference.intervals.two_by_two import (
@@ -32,7 +32,8 @@ class Method:
     label
         What a summary calls it.
     limits
-        Takes the sample and alpha and, if `random`, `n_resamples` and a generator.
+        Takes the sample and alpha and, if `random`, `n_resamples` and a generator
+        or None.
     refusal
         Why it does not apply to a measure or, if given, to a sample. The text
         follows the method's name.
@@ -108,7 +109,7 @@ def interval(
     options: tuple[Any, ...] = ()
     if METHODS[method].random:
         draws = None if n_resamples is None else int(n_resamples)
-        options = draws, np.random.default_rng(rng)
+        options = draws, None if rng is None else np.random.default_rng(rng)
     with np.errstate(all="ignore"):
         low, high = map(float, METHODS[method].limits(sample, alpha, *options))
     # The noncentral interval keeps its (0, 0), which R prints too.

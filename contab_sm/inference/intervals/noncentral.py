@@ -37,7 +37,7 @@ def noncentral(sample: Sample, alpha: float) -> Limits:
     return tuple(np.clip(limits, *sample.measure.bounds))
 
 
-def _noncentrality(statistic: float, df: int, level: float) -> float:
+def _noncentrality(statistic: float, df: float, level: float) -> float:
     """The noncentrality at which the statistic is the `level` quantile, or 0."""
     if special.chdtr(df, statistic) <= level:
         return 0.0

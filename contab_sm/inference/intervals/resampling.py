@@ -1,10 +1,13 @@
 """Intervals from the quantiles of drawn tables: the posterior and the bootstrap."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
-from contab_sm._typing import FloatArray
+from contab_sm._typing import FloatArray, Seed
 from contab_sm.autodiff.cells import chunks
+from contab_sm.inference.estimators import CALIBRATED, PLUGIN
 from contab_sm.inference.fit import fit
 from contab_sm.inference.sample import NO_LIMITS, Limits, Sample
 
@@ -12,9 +15,10 @@ _RESAMPLES = 9_999
 
 
 def posterior(
-    sample: Sample, alpha: float, n_resamples: int | None, rng: np.random.Generator
+    sample: Sample, alpha: float, n_resamples: int | None, rng: Seed
 ) -> Limits:
     """Equal-tailed quantiles of the measure under a Dirichlet posterior."""
+    rng = np.random.default_rng(rng)
     measure, counts = sample.measure, sample.effective_counts()[..., None]
     if np.isinf(sample.posterior_concentration):
         return NO_LIMITS
@@ -28,9 +32,13 @@ def posterior(
 
 
 def bootstrap(
-    sample: Sample, alpha: float, n_resamples: int | None, rng: np.random.Generator
+    sample: Sample, alpha: float, n_resamples: int | None, rng: Seed
 ) -> Limits:
     """Efron's bias-corrected and accelerated percentiles of redrawn tables."""
+    rng = np.random.default_rng(rng)
+    if sample.estimator == CALIBRATED:
+        # BCa corrects the median bias itself, at a thousandth of the cost.
+        sample = replace(sample, estimator=PLUGIN, estimate=sample.value)
     measure, counts = sample.measure, sample.effective_counts()
     nobs, occupied = counts.sum(), counts > 0
     values = np.empty(n_resamples or _RESAMPLES)

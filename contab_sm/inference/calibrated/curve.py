@@ -1,0 +1,84 @@
+"""What the simulated tests found, from which the estimate and the limits are read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from contab_sm._typing import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The one-sided tests that give one limit, listed from that end inwards.
+
+    Attributes
+    ----------
+    values
+        The hypothesised values.
+    pvalues
+        The chance at each of a statistic as far inwards as the observed one.
+    bound
+        The end of the measure's range on this side.
+    is_last
+        Whether the measure can go no further than the first value.
+    bound_pvalue
+        That of a separate test of the end itself, or 0.
+    """
+
+    values: FloatArray
+    pvalues: FloatArray
+    bound: float
+    is_last: bool
+    bound_pvalue: float
+
+    def crossing(self, z: float) -> float:
+        """The first value whose p-value passes that of the normal deviate ``-z``."""
+        probits = special.ndtri(np.clip(self.pvalues, 1e-12, 1 - 1e-12))
+        passed = np.flatnonzero(probits > -z)
+        if not len(passed) or passed[0] == 0:
+            return float(self.values[0 if len(passed) else -1])
+        around = slice(passed[0] - 1, passed[0] + 1)
+        return float(np.interp(-z, probits[around], self.values[around]))
+
+    def limit(self, z: float, estimate: float) -> float:
+        """The crossing, or what lies beyond the values that were tested."""
+        outermost = -special.ndtri(self.pvalues[0])
+        if outermost >= z:
+            return self.crossing(z)
+        if self.is_last or not outermost > 0:
+            return self.bound
+        return float(estimate + (self.values[0] - estimate) * z / outermost)
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The estimate and both sides.
+
+    `widening` multiplies the normal deviate. `ceiling` is for a measure that this one
+    never exceeds, and whose upper limit is therefore one here too.
+    """
+
+    estimate: float
+    lower: Side
+    upper: Side
+    widening: float
+    ceiling: Calibration | None = None
+
+    def limits(self, alpha: float) -> tuple[float, float]:
+        """The interval. It always holds the estimate."""
+        z = -special.ndtri(alpha / 2) * self.widening
+        low, high = (
+            side.bound
+            if side.bound_pvalue > alpha / 2
+            else side.limit(z, self.estimate)
+            for side in (self.lower, self.upper)
+        )
+        if self.ceiling:
+            high = min(high, self.ceiling.limits(alpha)[1])
+        return (
+            float(np.clip(low, self.lower.bound, self.estimate)),
+            float(np.clip(high, self.estimate, self.upper.bound)),
+        )

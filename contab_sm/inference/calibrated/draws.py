@@ -1,0 +1,115 @@
+"""The test statistic, and its distribution at tables along the path."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.autodiff.cells import chunks
+from contab_sm.inference.calibrated.path import Path
+from contab_sm.inference.calibrated.start import shrunk, smoothed, smoothing
+from contab_sm.measures.base import Measure
+from contab_sm.measures.steady import Collapsible
+from contab_sm.sampling.base import Sampling
+
+#: How many values of the measure are tested.
+NODES = 16
+_SCOUTS_PER_NODE = 10
+_MOST_ROUNDS = 8
+
+
+class Experiment:
+    """One table, the path through it, and the means to draw tables from there."""
+
+    def __init__(
+        self,
+        measure: Measure,
+        counts: FloatArray,
+        sampling: Sampling,
+        rng: np.random.Generator,
+    ) -> None:
+        self._counts, self._sampling, self._rng = counts, sampling, rng
+        self.nobs = float(counts.sum())
+        low, high = measure.bounds
+        if isinstance(measure, Collapsible):
+            self._tested, low, start = measure.steady_form(smoothed(counts), self.nobs)
+        else:
+            self._tested, start = measure, smoothed(shrunk(counts, measure.null_model))
+        # Smoothing keeps one pure row or rare cell from settling a measure of
+        # association. Square tables get none, as it would tie their empty pairs.
+        self._added = smoothing(counts) if measure.drops_empty else 0.0
+        self.path = Path(start, self.nobs, (self._tested, measure), (low, high))
+        self.observed = float(self.statistic(counts.reshape(1, -1))[0])
+
+    def statistic(self, draws: FloatArray) -> FloatArray:
+        """The statistic of each flattened table."""
+        cells = np.add(draws.T, self._added, order="C")
+        return self._tested.values(cells.reshape(*self._counts.shape, -1))
+
+    def nodes(self, z: float) -> FloatArray:
+        """Positions that enclose limits `z` deviates out, found by a few draws."""
+        # Noise moves the counts about sqrt(cells) standard errors from the truth, and
+        # most measures grow with it, so the search starts further down than up.
+        low, high = -3.5 - np.sqrt(self._counts.size) / 4, 3.5
+        for _ in range(_MOST_ROUNDS):
+            nodes = self._spanning(low, high)
+            draws = self._draws(self._tables(nodes), _SCOUTS_PER_NODE)
+            scouts = np.concatenate([*map(self.statistic, draws)]).reshape(-1, NODES)
+            first, last = sorted(
+                [
+                    min(nodes[(scouts >= self.observed).any(0)], default=nodes[-1]),
+                    max(nodes[(scouts <= self.observed).any(0)], default=nodes[0]),
+                ]
+            )
+            # The scouts straddle the observed value within about 1.4 deviates.
+            deviate = max(1.0, (last - first) / 2.8, (nodes[1] - nodes[0]) / 1.5)
+            margin = (z - 0.6) * deviate
+            is_open = (nodes[[0, -1]] == (first, last)) & ~self.at_path_ends(nodes)
+            low, high = np.array([first - margin, last + margin])
+            if not is_open.any():
+                break
+            low, high = (low, high) + is_open * (-1, 1) * (nodes[-1] - nodes[0]) / 2
+        return self._spanning(low, high)
+
+    def at_path_ends(self, nodes: FloatArray) -> BoolArray:
+        """Whether the first node, and the last, are as far as the measure can go."""
+        return self.path.complete & (nodes[[0, -1]] == self.path.position[[0, -1]])
+
+    def distributions(
+        self, nodes: FloatArray, draws: int
+    ) -> tuple[FloatArray, FloatArray]:
+        """Simulated statistics, and their probabilities at each node (one a row).
+
+        Every draw serves every node, weighted by its likelihood there against that
+        under all nodes together. This gives smooth tails from few draws.
+        """
+        tables = self._tables(nodes)
+        log_ratios = np.log(tables / tables[NODES // 2])
+        statistics, weights = [], []
+        for drawn in self._draws(tables, -(-draws // NODES)):
+            statistics.append(self.statistic(drawn))
+            likelihood = log_ratios @ drawn.T
+            likelihood -= likelihood.max(0)
+            np.exp(likelihood, out=likelihood)
+            weights.append(likelihood / likelihood.sum(0))
+        statistic = np.concatenate(statistics)
+        defined = ~np.isnan(statistic)
+        weight = np.concatenate(weights, 1)[:, defined]
+        return statistic[defined], weight / weight.sum(1, keepdims=True)
+
+    def _spanning(self, low: float, high: float) -> FloatArray:
+        self.path.extend(low, high)
+        first, last = self.path.position[[0, -1]]
+        return np.linspace(
+            min(max(low, first), last), max(min(high, last), first), NODES
+        )
+
+    def _tables(self, nodes: FloatArray) -> FloatArray:
+        return np.ascontiguousarray(self.path.at(nodes).reshape(-1, NODES).T)
+
+    def _draws(self, tables: FloatArray, per_node: int) -> Iterator[FloatArray]:
+        """Flattened tables in chunks, going round the nodes in turn."""
+        for part in chunks(per_node, tables.size):
+            count = (part.stop - part.start, NODES)
+            draws = self._sampling.redraw(tables, self.nobs, count, self._rng)
+            yield draws.reshape(-1, self._counts.size).astype(float)

@@ -11,14 +11,19 @@ from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.inference.sample import Sample
 from contab_sm.measures.steady import Collapsible
 
+# The least distance of the value from an end of its range.
 _NEAREST_END = 3.0
+# The largest bias, and the largest effect of half an observation in each sparse cell.
 _LARGEST_SHIFT = 0.5
+# Cochran's bound for a sparse cell.
 _SPARSE_COUNT = 5
 
 
 def doubt(sample: Sample, method: str) -> str | None:
     """Why the interval is unreliable on this sample, as a clause, if it is."""
     measure, value, std_err = sample.measure, sample.value, sample.std_err
+    if method in ("score", "exact"):
+        return None
     if METHODS[method].estimator_free:
         tables = sample.moments(0).tables
         too_few = tables.nobs[0] < tables.size()[0]

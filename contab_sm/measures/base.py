@@ -81,6 +81,8 @@ class Measure(ABC):
     no_effect = 0.0
     #: The interval that a summary adds where Wald's is in doubt.
     small_sample_method = "calibrated"
+    #: About how many times as long as Cramér's V it takes, which printing budgets for.
+    relative_cost = 1
     #: The model that the measure departs from, if that has a test.
     null_model: Literal["independence", "symmetry", "homogeneity"] | None = None
     #: Rows and columns must have the same categories.

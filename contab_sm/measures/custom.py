@@ -53,6 +53,8 @@ class CustomMeasure(Measure):
     name: str = "Custom measure"
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
+    relative_cost = 25
+
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise TypeError(f"function must be callable; got {self.function!r}.")

@@ -139,6 +139,7 @@ class PartialSymmetryPhi(_MirrorMeasure, Collapsible):
 
     name = "Departure from partial symmetry"
     scale = "0 (some pair symmetric) to 1 (every pair one-sided)"
+    relative_cost = 2
 
     def jet(self, tables: Tables) -> Jet:
         jet = self._weighted_mean(tables, _weighted_log).exp()

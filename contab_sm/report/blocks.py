@@ -1,6 +1,7 @@
 """The blocks that summaries are made of."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -80,16 +81,24 @@ def measure_lines(
 
 
 def frame_block(
-    frame: pd.DataFrame, headers: Sequence[str] = (), title: str = ""
+    frame: pd.DataFrame,
+    headers: Sequence[str] = (),
+    title: str = "",
+    beneath: Sequence[list[Cell] | None] = (),
 ) -> Block:
-    """A frame, with a column of labels for each level of its index."""
+    """A frame, with a column of labels for each level of its index.
+
+    `beneath` has for each row a further line to follow it, or None.
+    """
     index = frame.index
     names = ["" if name is None else label_text(name) for name in index.names]
     keys = index if index.nlevels > 1 else ((key,) for key in index)
-    rows = [
-        [*map(label_text, key), *values]
-        for key, values in zip(keys, frame.itertuples(index=False), strict=True)
-    ]
+    rows: list[list[Cell]] = []
+    for key, values, extra in zip_longest(keys, frame.itertuples(index=False), beneath):
+        rows.append([*map(label_text, key), *values])
+        if extra:
+            line: list[Cell] = [*[""] * (len(names) - 1), *extra]
+            rows.append(line + [""] * (len(rows[0]) - len(line)))
     return Block(rows, [*names, *(headers or frame.columns)], title, len(names))
 
 

@@ -18,15 +18,20 @@ from contab_sm.inference.intervals.methods import check_interval
 from contab_sm.inference.intervals.wald import wald
 from contab_sm.measures.base import Measure
 from contab_sm.report import blocks
-from contab_sm.report.hypotheses import hypotheses_block, pvalue_text
-from contab_sm.report.notes import pooled_notes
-from contab_sm.report.page import Block, Cell, Page, ShowsSummary
+from contab_sm.report.page import Block, Page, ShowsSummary
 from contab_sm.report.plots import plot_curve, plot_forest
+from contab_sm.report.plots.second_opinions import add_second_opinions
 from contab_sm.results.fitting import fit_counts
+from contab_sm.results.second_opinions import second_opinions
+from contab_sm.results.several_page import page_of_several
 from contab_sm.results.single import FRAME_COLUMNS, MeasureResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_PRINTED = 60
+# Past this many results, even finding which are in doubt would take seconds.
+_MOST_PLOTTED_OPINIONS = 1_000
 
 
 class _Groups(Sequence[MeasureResult]):
@@ -116,7 +121,7 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
             measure = self[0].measure
             check_interval(measure, alpha, method, n_resamples)
             return wald(measure, self.estimate, self.std_err, alpha, self._df()).T
-        rng = np.random.default_rng(rng)
+        rng = None if rng is None else np.random.default_rng(rng)
         limits = [
             result.conf_int(alpha, method, n_resamples=n_resamples, rng=rng)
             for result in self
@@ -155,7 +160,7 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
     def summary(
         self,
         alpha: float = 0.05,
-        method: str = "wald",
+        method: str | None = None,
         *,
         n_resamples: int | None = None,
         rng: Seed = None,
@@ -171,35 +176,28 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
         """
         if not len(self):
             return Page([Block([["Results:", "none"]])], [])
-        frame = self.summary_frame(alpha, method, n_resamples=n_resamples, rng=rng)
-        results = list(self)
-        limits = frame[FRAME_COLUMNS[2:]].to_numpy()
-        notes = [
-            result._notes(method, (low, high))
-            for result, (low, high) in zip(results, limits, strict=True)
-        ]
-        frame.columns = blocks.estimate_headers(alpha)
-        first = results[0]
-        heading: list[list[Cell]] = [
-            *first._heading(),
-            ["Interval:", blocks.interval_text(alpha, method)],
-        ]
-        if first.concentration is not None:
-            frame["concentration"] = [result.concentration for result in results]
-        tests = []
-        if self._parameter:
-            heading.append(["Observations:", blocks.count_text(first.nobs)])
-            shown = first._shown_tests[0]
-            tests = [hypotheses_block(shown)] if shown else []
-        else:
-            sizes = [blocks.count_text(result.nobs) for result in results]
-            frame["n"] = np.array(sizes, dtype=object)
-            leading = [next(iter(x._shown_tests[0]), None) for x in results]
-            if names := [test.name for test in leading if test]:
-                heading.append(["Test:", "; ".join(dict.fromkeys(names))])
-                frame["p"] = [pvalue_text(x.pvalue if x else np.nan) for x in leading]
-        parts = [Block(heading, title=self._label()), blocks.frame_block(frame)]
-        return Page(parts + tests, pooled_notes(notes, self.labels))
+        shown = method or "wald"
+        frame = self.summary_frame(alpha, shown, n_resamples=n_resamples, rng=rng)
+        about = self._label(), self._parameter is not None
+        return page_of_several(list(self), frame, *about, alpha, method)
+
+    def _printed(self) -> Summary:
+        if len(self) <= _MOST_PRINTED:
+            return self.summary()
+        page = self[:_MOST_PRINTED].summary()
+        page.add_extra_txt(
+            [
+                f"These are the first {_MOST_PRINTED} of {len(self):,} results. "
+                "summary_frame() has them all."
+            ]
+        )
+        return page
+
+    def __repr__(self) -> str:
+        return self._printed().as_text()
+
+    def _repr_html_(self) -> str:
+        return self._printed().as_html()
 
     def _label(self) -> str:
         return self[0].measure.label_without(self._parameter or "")
@@ -207,7 +205,7 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
     def plot(
         self,
         alpha: float = 0.05,
-        method: str = "wald",
+        method: str | None = None,
         *,
         n_resamples: int | None = None,
         rng: Seed = None,
@@ -216,7 +214,8 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
         """Draw the curve over the parameter with its band, or a forest of groups.
 
         It takes the options of `conf_int`, draws on `ax` if given, and returns the
-        axes.
+        axes. With no `method`, it adds the calibrated estimates and intervals where
+        Wald's are in doubt.
 
         Examples
         --------
@@ -226,9 +225,16 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
         """
         if not len(self):
             raise ValueError("There are no results to plot.")
-        frame = self.summary_frame(alpha, method, n_resamples=n_resamples, rng=rng)
-        draw = plot_curve if self._parameter else plot_forest
-        return draw(frame, self._label(), blocks.interval_text(alpha, method), ax)
+        shown = method or "wald"
+        frame = self.summary_frame(alpha, shown, n_resamples=n_resamples, rng=rng)
+        about = frame, self._label(), blocks.interval_text(alpha, shown), ax
+        ax = plot_curve(*about) if self._parameter else plot_forest(*about)
+        if method is None and len(self) <= _MOST_PLOTTED_OPINIONS:
+            opinions, _ = second_opinions(self, alpha)
+            places = self.labels if self._parameter else range(len(self))
+            found = [(at, *x[:4]) for at, x in zip(places, opinions, strict=True) if x]
+            add_second_opinions(ax, found, upright=bool(self._parameter))
+        return ax
 
 
 def estimate_groups(

@@ -9,18 +9,22 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from contab_sm._checks import warn
+from contab_sm._messages import kind_of
 from contab_sm._typing import Seed
 from contab_sm.counts.labelled import Counts
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.inference.intervals.methods import check_interval, interval
 from contab_sm.inference.sample import Limits, Sample
 from contab_sm.measures.base import Measure
-from contab_sm.report import blocks, notes
+from contab_sm.report import blocks
 from contab_sm.report.contributions import contributions_frame
 from contab_sm.report.hypotheses import hypotheses_block
+from contab_sm.report.interval_notes import ABOUT_WALD, interval_notes
+from contab_sm.report.notes import estimate_notes, undefined_note
 from contab_sm.report.page import Block, Cell, Page, ShowsSummary
 from contab_sm.report.plots import plot_contributions
 from contab_sm.results.fitting import fit_counts
+from contab_sm.results.second_opinions import Opinion, second_opinions
 from contab_sm.results.testing import TestedResult
 
 if TYPE_CHECKING:
@@ -67,10 +71,17 @@ class MeasureResult(TestedResult, ShowsSummary):
         """What was dropped, what is undefined, and when not to trust Wald."""
         return self._notes("wald", self.conf_int())
 
-    def _notes(self, method: str, limits: Limits) -> list[str]:
-        about = self._sample, self._counts
-        found = notes.estimate_notes(*about)
-        found += notes.interval_notes(*about, method, limits)
+    def _notes(
+        self, method: str, limits: Limits, opinion: Opinion | None = None
+    ) -> list[str]:
+        """A second opinion on the page makes the notes on Wald's faults needless."""
+        found = estimate_notes(self._sample, self._counts)
+        if self._counts.has_nobs:
+            found += interval_notes(self._sample, method, limits)
+        if opinion:
+            found = [note for note in found if kind_of(note) not in ABOUT_WALD]
+            if opinion.label == "calibrated":
+                found += interval_notes(self._sample, "calibrated", (-np.inf, np.inf))
         return found + self._shown_tests[1]
 
     def conf_int(
@@ -87,17 +98,20 @@ class MeasureResult(TestedResult, ShowsSummary):
         ----------
         alpha : float, default 0.05
             The significance level.
-        method : {"wald", "calibrated", "posterior", "bootstrap", "noncentral"}
+        method : str, default "wald"
             ``"wald"`` is the papers' interval, for large samples. ``"calibrated"``
             inverts simulated tests, and holds its level in small ones.
             ``"posterior"`` uses the estimator's prior, or else Jeffreys'.
             ``"bootstrap"`` is BCa. ``"noncentral"`` inverts the noncentral
-            chi-square distribution, for functions of Pearson's statistic.
+            chi-square distribution, for functions of Pearson's statistic. For the
+            2 x 2 effects ``"score"`` is Miettinen and Nurminen's, and for the odds
+            ratio ``"exact"`` is the conditional interval.
         n_resamples : int, optional
             How many tables to draw: 9,999 by default, and for ``"calibrated"``
-            2,400 at ``alpha=0.05``, with more for a smaller alpha.
+            1,600 at ``alpha=0.05``, with more for a smaller alpha.
         rng : int or numpy.random.Generator, optional
-            Makes the random methods reproducible.
+            Makes the random methods reproducible. Without it, the calibrated
+            interval is the printed one, which is the same on every run.
 
         Returns
         -------
@@ -140,14 +154,16 @@ class MeasureResult(TestedResult, ShowsSummary):
     def summary(
         self,
         alpha: float = 0.05,
-        method: str = "wald",
+        method: str | None = None,
         *,
         n_resamples: int | None = None,
         rng: Seed = None,
     ) -> Summary:
         """A statsmodels summary, with the options of `conf_int`.
 
-        It has ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
+        With no `method` it shows Wald's interval and, where that is in doubt, a line
+        with the calibrated estimate and interval. It has ``as_text``, ``as_html``,
+        ``as_latex`` and ``as_csv``.
 
         Examples
         --------
@@ -156,7 +172,18 @@ class MeasureResult(TestedResult, ShowsSummary):
         >>> "Symmetry (Bowker)" in result.summary().as_text()
         True
         """
+        advises, method = method is None, method or "wald"
         limits = self.conf_int(alpha, method, n_resamples=n_resamples, rng=rng)
+        (opinion,), too_slow = (
+            second_opinions([self], alpha) if advises else ([None], [])
+        )
+        rows: list[list[Cell]] = [
+            [self.measure.name, self.estimate, self.std_err, *limits]
+        ]
+        remarks = self._notes(method, limits, opinion) + too_slow
+        if opinion:
+            rows.append(opinion.row())
+            remarks.insert(0, opinion.advice())
         heading = self._heading()
         if self.concentration is not None:
             heading.append(["Concentration:", self.concentration])
@@ -164,14 +191,11 @@ class MeasureResult(TestedResult, ShowsSummary):
         heading.append(["Observations:", blocks.count_text(self.nobs)])
         parts = [
             Block(heading, title=self.measure.label),
-            Block(
-                [[self.measure.name, self.estimate, self.std_err, *limits]],
-                ["", *blocks.estimate_headers(alpha)],
-            ),
+            Block(rows, ["", *blocks.estimate_headers(alpha)]),
         ]
         if tests := self._shown_tests[0]:
             parts.append(hypotheses_block(tests))
-        return Page(parts, self._notes(method, limits))
+        return Page(parts, remarks)
 
     def _heading(self) -> list[list[Cell]]:
         estimator = self._sample.estimator
@@ -221,4 +245,4 @@ def warn_if_undefined(*results: MeasureResult) -> None:
     """Warn once, with the reason, if some estimate is NaN."""
     for result in results:
         if np.isnan(result.estimate):
-            return warn(notes.undefined_note(result._sample, result._counts))
+            return warn(undefined_note(result._sample, result._counts))

@@ -276,7 +276,7 @@ class ContingencyTable(
         return result
 
     def summary(
-        self, alpha: float = 0.05, method: str = "wald", *, rng: Seed = None
+        self, alpha: float = 0.05, method: str | None = None, *, rng: Seed = None
     ) -> Summary:
         """The counts, the tests, and every measure that applies, on one page.
 

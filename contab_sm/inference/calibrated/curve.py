@@ -55,30 +55,41 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The estimate and both sides.
+    """The median and both sides, which hold logarithms if `log_scale` is set.
 
     `widening` multiplies the normal deviate. `ceiling` is for a measure that this one
-    never exceeds, and whose upper limit is therefore one here too.
+    never exceeds, and whose estimate and upper limit therefore bound this one's.
     """
 
-    estimate: float
+    median: float
     lower: Side
     upper: Side
     widening: float
+    log_scale: bool
     ceiling: Calibration | None = None
+
+    @property
+    def estimate(self) -> float:
+        """The median-unbiased estimate."""
+        own = self._unscaled(self.median)
+        return min(own, self.ceiling.estimate) if self.ceiling else own
 
     def limits(self, alpha: float) -> tuple[float, float]:
         """The interval. It always holds the estimate."""
         z = -special.ndtri(alpha / 2) * self.widening
         low, high = (
-            side.bound
-            if side.bound_pvalue > alpha / 2
-            else side.limit(z, self.estimate)
+            self._unscaled(
+                side.bound
+                if side.bound_pvalue > alpha / 2
+                else side.limit(z, self.median)
+            )
             for side in (self.lower, self.upper)
         )
         if self.ceiling:
             high = min(high, self.ceiling.limits(alpha)[1])
-        return (
-            float(np.clip(low, self.lower.bound, self.estimate)),
-            float(np.clip(high, self.estimate, self.upper.bound)),
-        )
+        return min(low, self.estimate), max(high, self.estimate)
+
+    def _unscaled(self, value: float) -> float:
+        value = min(max(value, self.lower.bound), self.upper.bound)
+        with np.errstate(over="ignore"):
+            return float(np.exp(value) if self.log_scale else value)

@@ -36,8 +36,9 @@ class Experiment:
         else:
             self._tested, start = measure, smoothed(shrunk(counts, measure.null_model))
         # Smoothing keeps one pure row or rare cell from settling a measure of
-        # association. Square tables get none, as it would tie their empty pairs.
-        self._added = smoothing(counts) if measure.drops_empty else 0.0
+        # association or a ratio. It would tie the empty pairs of a square table.
+        is_smoothed = measure.drops_empty or measure.log_scale
+        self._added = smoothing(counts) if is_smoothed else 0.0
         self.path = Path(start, self.nobs, (self._tested, measure), (low, high))
         self.observed = float(self.statistic(counts.reshape(1, -1))[0])
 

@@ -61,8 +61,7 @@ def calibrate(
     if not isinstance(measure, Collapsible):
         return found
     ceiling = calibrate(measure.ceiling(), counts, sampling, alpha, draws, rng)
-    estimate = min(found.estimate, ceiling.estimate)
-    return replace(found, estimate=estimate, ceiling=ceiling)
+    return replace(found, ceiling=ceiling)
 
 
 def _findings(
@@ -78,6 +77,9 @@ def _findings(
     values = np.maximum.accumulate(measure.values(tables))
     on_bounds = at_ends & experiment.path.reaches_ends()
     values[[0, -1]] = np.where(on_bounds, measure.bounds, values[[0, -1]])
+    bounds = np.array(measure.bounds)
+    if measure.log_scale:
+        values, bounds = np.log(values), np.log(bounds)
     bound_pvalues = _pvalues_of_bounds(measure, counts)
 
     sides = []
@@ -89,13 +91,13 @@ def _findings(
                 threshold, _quantile(signed, inwards[-1], 1 - _END_QUANTILE)
             )
         pvalues = inwards @ (signed >= threshold - _TIE * abs(threshold))
-        about_end = measure.bounds[end], bool(at_ends[end]), bound_pvalues[end]
+        about_end = bounds[end], bool(at_ends[end]), bound_pvalues[end]
         sides.append(Side(values[::sign], pvalues, *about_end))
 
     # A tie with the observed statistic counts half, as in a mid-p value.
     gap = statistics - observed
     above = weights @ np.where(abs(gap) <= _TIE * abs(observed), 0.5, gap > 0)
-    estimate = Side(values, above, *about_end).crossing(0.0)
+    median = Side(values, above, *about_end).crossing(0.0)
 
     centre = int(abs(above - 0.5).argmin())
     noiseless = experiment.statistic(
@@ -104,7 +106,8 @@ def _findings(
     mean = weights[centre] @ statistics
     spread = np.sqrt(weights[centre] @ (statistics - mean) ** 2)
     bias = float(np.nan_to_num((mean - noiseless[0]) / spread))
-    return Calibration(estimate, sides[0], sides[1], _widening(counts, bias))
+    widening = _widening(counts, bias)
+    return Calibration(median, sides[0], sides[1], widening, measure.log_scale)
 
 
 def _pvalues_of_bounds(measure: Measure, counts: FloatArray) -> list[float]:

@@ -105,6 +105,8 @@ class Path:
     def _append(self, side: int, root: FloatArray) -> None:
         length = 2 * np.linalg.norm(root - self._tips[..., side]) / self._unit
         self._tips[..., side] = root
+        # A ratio grows without end as a cell empties, while the table hardly moves.
+        self.complete[side] |= self._guides[1].log_scale and length < _NEGLIGIBLE
         if side:
             self._roots = np.concatenate([self._roots, root[..., None]], -1)
             self.position = np.append(self.position, self.position[-1] + length)

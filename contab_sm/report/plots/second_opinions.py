@@ -1,0 +1,54 @@
+"""The estimates and intervals to report, drawn beside Wald's doubtful ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from contab_sm.report.plots.labels import legend_on_top
+from contab_sm.report.plots.style import VERMILION
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# In a forest, the share of a row by which they stand below Wald's.
+_OFFSET = 0.28
+
+
+def add_second_opinions(
+    ax: Axes, found: Sequence[tuple[Any, str, float, float, float]], upright: bool
+) -> None:
+    """Each entry is a place, the method, the estimate and both limits.
+
+    The place is a parameter's value if the intervals stand `upright`, else a row.
+    """
+    if not found:
+        return
+    places, labels, *figures = zip(*found, strict=True)
+    at = np.array(places, dtype=float) + (0 if upright else _OFFSET)
+    estimate, low, high = np.array(figures)
+    # An infinite limit of a ratio, or 0 on its log axis, runs to the edge.
+    least, most = ax.get_ylim() if upright else ax.get_xlim()
+    floor = 0 if (ax.get_yscale() if upright else ax.get_xscale()) == "log" else -np.inf
+    high = np.where(high < np.inf, high, np.maximum(most, low))
+    low = np.where(low > floor, low, np.minimum(least, high))
+
+    colour = VERMILION
+    if upright:
+        curves = [line for line in ax.lines if line.get_gid() == "estimate"]
+        colour = str(curves[-1].get_color())
+        ax.set_autoscaley_on(True)
+    (ax.vlines if upright else ax.hlines)(at, low, high, color=colour, linewidth=1.2)
+    ax.plot(
+        *((at, estimate) if upright else (estimate, at)),
+        "D",
+        color=colour,
+        markeredgecolor="black",
+        markersize=5,
+        zorder=4,
+        gid="second opinion",
+        label=f"{' or '.join(dict.fromkeys(labels))}: report this",
+    )
+    legend_on_top(ax)

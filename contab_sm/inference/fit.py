@@ -97,8 +97,7 @@ def _with_calibration(result: Fit, index: int) -> Fit:
             )
     with progress(len(defined)) as advance:
         for table, sampling in zip(defined, samplings, strict=True):
-            counts = np.asarray(result.counts[table], dtype=float)
-            found = calibrate(result.measure, counts, sampling)
+            found = calibrate(result.measure, result.counts[table], sampling)
             estimates[table], limits[table] = found.estimate, found.limits(USUAL_ALPHA)
             advance(1)
     return result._replace(calibrated_limits=limits)

@@ -88,9 +88,9 @@ def test_the_allowance_is_needed():
         limits = [found.limits(0.05) for found in each]
         return np.mean([low <= truth <= high for low, high in limits])
 
-    cells = uneven((12, 12), 2)
+    cells = uneven((20, 20), 2)
     truth = cs.CramerV()(cells)
-    results = [cs.ContingencyTable(x).cramer_v() for x in draw(cells, 144, 300)]
+    results = [cs.ContingencyTable(x).cramer_v() for x in draw(cells, 400, 200)]
     each = [result._sample.calibration for result in results]
     assert coverage() >= 0.93
     for found in each:

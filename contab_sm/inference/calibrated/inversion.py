@@ -47,7 +47,7 @@ def calibrate(
     rng: np.random.Generator | None = None,
 ) -> Calibration:
     """Test values along the path. With no `rng`, the table itself seeds the draws."""
-    table = sampling.effective_counts(counts)
+    table = sampling.effective_counts(np.asarray(counts, dtype=float))
     table = occupied_part(table) if measure.drops_empty else table
     # Rounding keeps the order of a survey's sums from changing the seed.
     seed = zlib.crc32(table.round(3).astype("<f8").tobytes())

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,7 @@ from contab_sm.measures.scores import ByLabel, frozen_scores, needed_by, scores_
 _MOSTLY, _PUZZLING_GAP = 0.7, 0.35
 # The least that a coefficient with a flat chance can be, whatever the table's size.
 _LOWEST_ON_ANY_TABLE = {None: -1.0, "linear": -2.0, "quadratic": -5.0}
+_SCALE = "{:.3g} through 0 (chance) to 1 (full agreement)"
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Agreement(Measure):
     _: KW_ONLY
     scores: Any = None
 
+    bounds = (-1.0, 1.0)
+    scale = _SCALE.format(-1)
     square = True
 
     def __post_init__(self) -> None:
@@ -60,6 +62,7 @@ class Agreement(Measure):
                     OPTION,
                 )
             )
+        self._set_range()
 
     @abstractmethod
     def _by_chance(self, tables: Tables, penalty: FloatArray) -> Jet:
@@ -94,20 +97,19 @@ class Agreement(Measure):
             rows = columns if unknown else rows
         if given:
             disagreement(self.weights, self.scores, rows)
-        return self._placed(*[needed_by(given, rows)] * 2)
+        placed = self._placed(*[needed_by(given, rows)] * 2)
+        placed._set_range()
+        return placed
 
     def check_shape(self, counts: FloatArray) -> None:
         super().check_shape(counts)
         if self._given:
             self._penalty(counts.shape[-1])
 
-    @cached_property
-    def bounds(self) -> tuple[float, float]:  # type: ignore[override]
-        return self._lowest(), 1.0
-
-    @property
-    def scale(self) -> str:  # type: ignore[override]
-        return f"{self.bounds[0]:.3g} through 0 (chance) to 1 (full agreement)"
+    def _set_range(self) -> None:
+        low = self._lowest()
+        object.__setattr__(self, "bounds", (low, 1.0))
+        object.__setattr__(self, "scale", _SCALE.format(low))
 
     @property
     def ordinal(self) -> bool:  # type: ignore[override]

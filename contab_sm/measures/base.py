@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import functools
 from abc import ABC, abstractmethod
@@ -127,8 +128,8 @@ class Measure(ABC):
         return self
 
     def _placed(self, rows: Categories, columns: Categories) -> Any:
-        """A copy with this `placement`, and with nothing cached."""
-        measure = dataclasses.replace(self)  # type: ignore[type-var]
+        """A copy with this `placement`."""
+        measure = copy.copy(self)
         object.__setattr__(measure, "placement", (rows, columns))
         return measure
 

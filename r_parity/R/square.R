@@ -1,4 +1,4 @@
-# Correlations and models, by the code of stats, polycor and gnm.
+# Correlations and models, by the code of stats, polycor, psych and gnm.
 
 correlation <- function(x, method, row_scores, col_scores) {
   records <- as_records(x)
@@ -65,4 +65,13 @@ equal_margins <- function(x) {
     start = crossprod(space, c(x + t(x)) / 2), control = glm.control(1e-14, 5000)
   ))
   c(deviance(fit), df.residual(fit), fitted(fit))
+}
+
+as_items <- function(x) as.data.frame(x)
+
+# The same estimate as ours: nothing added to empty cells, no smoothing, one core.
+psych_polychoric <- function(items) {
+  before <- options(mc.cores = 1)
+  on.exit(options(before))
+  psych::polychoric(items, correct = 0, smooth = FALSE, progress = FALSE)$rho
 }

@@ -146,7 +146,7 @@ def _add_direction_key(ax: Axes, words: dict[int, str], directions: list[int]) -
     if not used:
         return 0.0
     patches = [pyplot().Rectangle((0, 0), 1, 1, color=_LEANING[x]) for x in used]
-    width = max(int((room(ax)[0] - 45) / (0.5 * font_size())), 20)
+    width = max(int((room(ax)[0] - 45) / (0.55 * font_size())), 20)
     texts = [plain(f"{_ARROWS[x]} {words[x]}", width) for x in used]
     legend = add_legend(ax, patches, texts, loc="lower left", framealpha=1)
     legend.set_in_layout(False)

@@ -114,8 +114,8 @@ def needed_by(given: Any, categories: Categories) -> Categories:
 
 
 def scores_text(scores: Scores) -> str | None:
-    """Scores as a measure's label shows them."""
-    if isinstance(scores, ByLabel):
-        pairs = listed(scores.items(), 6, lambda pair: f"{pair[0]}: {pair[1]:.10g}")
-        return f"{{{pairs}}}"
-    return f"[{listed(scores, 8, '{:.10g}'.format)}]" if scores else None
+    """Scores as a measure's label shows them, which has room for only a few."""
+    if not scores or isinstance(scores, ByLabel):
+        return "by label" if scores else None
+    text = ", ".join(f"{score:.10g}" for score in scores)
+    return f"[{text}]" if len(text) <= 20 else "custom"

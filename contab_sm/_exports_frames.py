@@ -1,3 +1,5 @@
 """The public names for frames."""
 
-__all__: list[str] = []
+from contab_sm.analyses import association_matrix, estimate
+
+__all__ = ["association_matrix", "estimate"]

@@ -181,3 +181,32 @@ def test_a_three_way_table_there_and_back(r):
     assert r["all.equal"](strata_to_r(counts, keys), r("UCBAdmissions"))[0] is True
     with pytest.raises(ValueError, match="this R table has 4"):
         strata_from_r(r("Titanic"))
+
+
+HAVEN_RECORDS = """
+    records <- data.frame(
+        u = rep(rep(c("a", "b"), each = 3), c(12, 5, 3, 4, 9, 7)),
+        v = rep(rep(c(1, 2, 10), 2), c(12, 5, 3, 4, 9, 7))
+    )[c(40:1, 1), ]
+    levels <- c(low = 1, mid = 2, high = 10)
+"""
+HAVEN_WRITERS = {
+    "write_sav": "records$v[41] <- 99; records$v <- haven::labelled_spss("
+    "records$v, c(levels, refused = 99), na_values = 99)",
+    "write_dta": "records$v[41] <- haven::tagged_na('a'); records$v <- haven::labelled("
+    "records$v, c(levels, refused = haven::tagged_na('a')))",
+    "write_xpt": "records$v[41] <- haven::tagged_na('A')",
+    "write_sas": "records$v[41] <- NA",
+}
+
+
+@pytest.mark.r
+@pytest.mark.parametrize("writer", HAVEN_WRITERS)
+def test_files_that_haven_wrote(r, writer, tmp_path):
+    code = f"{HAVEN_RECORDS} {HAVEN_WRITERS[writer]}; haven::{writer}(records, path)"
+    r(f"function(path) suppressWarnings({{ {code}; NULL }})")(str(tmp_path / "data"))
+    table = cs.ContingencyTable.from_file(tmp_path / "data", rows="u", columns="v")
+    assert_array_equal(table.counts, B)
+    has_labels = writer in ("write_sav", "write_dta")
+    expected = ["low", "mid", "high"] if has_labels else [1, 2, 10]
+    assert list(table.counts.columns) == expected

@@ -24,10 +24,16 @@ def arrange(variable: Variable, order: pd.Index | None = None) -> Variable:
         _check_all_placed(variable, ranks < 0, order)
         placed = variable.recoded(ranks, order)
         return replace(placed, declared=True, ordered=True, listed=True)
-    if variable.declared or variable.arranged:
+    if variable.arranged or (variable.declared and not _is_sorted_as_text(variable)):
         return variable
     sorter = _sorter(variable.labels)
     return variable.recoded(np.argsort(sorter), variable.labels[sorter])
+
+
+def _is_sorted_as_text(variable: Variable) -> bool:
+    """Whether unordered categories are in the order that astype("category") gives."""
+    is_text = variable.labels.inferred_type == "string"
+    return is_text and not variable.ordered and variable.labels.is_monotonic_increasing
 
 
 def _sorter(labels: pd.Index) -> NDArray[np.intp]:

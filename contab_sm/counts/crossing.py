@@ -22,6 +22,8 @@ from contab_sm.counts.missing import (
     missing_code_notes,
     without_missing_codes,
 )
+from contab_sm.counts.mistakes import is_import_id
+from contab_sm.counts.notes import warning
 from contab_sm.counts.request import Request
 from contab_sm.counts.tally import Tally, number_cells
 from contab_sm.counts.weights import checked_weights
@@ -164,7 +166,18 @@ def dense(codes: list[Codes], shape: list[int], amounts: FloatArray) -> FloatArr
 
 def label_notes(variable: Variable) -> tuple[str, ...]:
     """Warn of labels that are probably no categories of their own."""
-    return lookalike_notes(variable.axis()) + missing_code_notes(variable)
+    notes = lookalike_notes(variable.axis()) + missing_code_notes(variable)
+    if any(map(is_import_id, variable.labels.tolist())):
+        notes += (
+            warning(
+                "header among records",
+                "{!r} holds the question and the ImportId from the header of a "
+                "Qualtrics export, counted as answers. Leave out those two records, "
+                "or read the file with from_file.",
+                variable.name,
+            ),
+        )
+    return notes
 
 
 def _groups(cells: _Cells) -> Variable:

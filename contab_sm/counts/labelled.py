@@ -9,12 +9,13 @@ import pandas as pd
 from contab_sm._checks import check_number
 from contab_sm._messages import note, say
 from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.counts.lookalikes import lookalike_notes
 from contab_sm.counts.margins import looks_totalled
 from contab_sm.counts.missing import missing_label
-from contab_sm.counts.mistakes import record_notes
+from contab_sm.counts.mistakes import record_notes, with_labels_in_index
 from contab_sm.counts.notes import warning
 from contab_sm.counts.numeric import numeric_cells
-from contab_sm.counts.totals import strip_totals
+from contab_sm.counts.totals import strip_totals, with_empty_margins_filled
 
 # How far printed proportions, and percentages, may miss their sum.
 _ROUNDING_SLACK = {1: 0.03, 100: 0.5}
@@ -81,17 +82,20 @@ def fraction_notes(values: FloatArray) -> tuple[str, ...]:
 
 def read_counts(table: Any, nobs: float | None = None) -> Counts:
     """Copy and check a two-way table, and take off its totals."""
-    values = numeric_cells(table)
-    if hasattr(table, "columns") and hasattr(table, "to_pandas"):
-        table = pd.DataFrame(
-            values, columns=getattr(table, "column_names", table.columns)
-        )
     notes: tuple[str, ...] = ()
+    if hasattr(table, "columns") and hasattr(table, "to_pandas"):
+        names = getattr(table, "column_names", table.columns)
+        table = pd.DataFrame({name: np.asarray(table[name]) for name in names})
+    if isinstance(table, pd.DataFrame) and table.size:
+        table, notes = with_labels_in_index(table)
+        table = with_empty_margins_filled(table)
+    values = numeric_cells(table)
     if isinstance(table, pd.DataFrame):
-        rows, columns, notes = _name_missing(table.index, table.columns)
+        rows, columns, named = _name_missing(table.index, table.columns)
+        notes += named
         notes += record_notes(table, values)
         values, (rows, columns), removed = strip_totals(values, [rows, columns])
-        notes += removed
+        notes += removed + lookalike_notes(rows) + lookalike_notes(columns)
     else:
         rows, columns = (pd.RangeIndex(size) for size in values.shape)
         if looks_totalled(values):

@@ -24,7 +24,11 @@ def folded(label: object) -> str:
 
 def lookalike_notes(labels: pd.Index) -> tuple[str, ...]:
     """Warn of labels that are equal once `folded`. They stay apart."""
-    if labels.dtype.kind != "O" or pd.api.types.is_numeric_dtype(labels):
+    if (
+        labels.nlevels > 1
+        or labels.dtype.kind != "O"
+        or pd.api.types.is_numeric_dtype(labels)
+    ):
         return ()
     spellings: dict[str, list[Any]] = {}
     for label in dict.fromkeys(labels.tolist()):

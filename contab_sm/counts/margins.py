@@ -5,13 +5,13 @@ import numpy as np
 from contab_sm._typing import FloatArray
 
 # Wide enough for sums that were kept in single precision.
-_RELATIVE_ERROR = 1e-6
+RELATIVE_ERROR = 1e-6
 
 
 def sums_the_rest(values: FloatArray, row: int, slack: float = 0.0) -> bool:
     """Whether a row is within `slack` of the sum of the others, in every column."""
     sums = values.sum(0)
-    close = abs(sums - 2 * values[row]) <= _RELATIVE_ERROR * sums + slack
+    close = abs(sums - 2 * values[row]) <= RELATIVE_ERROR * sums + slack
     return len(values) > 1 and bool(close.all())
 
 

@@ -57,7 +57,7 @@ def _as_array(table: Any, ndim: int) -> np.ndarray:
         wanted = "(rows, columns)" if ndim == 2 else "(tables, rows, columns)"
         hint = ""
         if ndim == 2 and cells.ndim == 3:
-            hint = " For a stack of tables, use estimate_many."
+            hint = " For a stack of tables, use StratifiedTable or estimate_many."
         elif ndim == 2 and isinstance(table, pd.Series):
             hint = " For counts by two keys, use unstack(fill_value=0)."
         raise ValueError(

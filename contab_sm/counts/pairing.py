@@ -1,6 +1,6 @@
 """Pairing the rows of a table with its columns, and the order of categories."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contab_sm._messages import either, listed, say
+from contab_sm._messages import either, kind_of, listed, note, say
 from contab_sm.counts.categories import MAX_CELLS
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.missing import MISSING
+from contab_sm.counts.notation import is_number, magnitudes
+from contab_sm.counts.notes import warning
+from contab_sm.counts.spellings import differ_by_affix, loose, spelled_as_rows
 
 
 def is_unlabelled(labels: pd.Index) -> bool:
@@ -31,8 +34,9 @@ def has_known_order(labels: pd.Index) -> bool:
         return labels.is_monotonic_increasing or labels.is_monotonic_decreasing
     plain = pd.Index(labels.tolist(), tupleize_cols=False)
     if plain.inferred_type == "string":
-        # Numbers arrive from R as text.
-        plain = pd.to_numeric(plain, errors="coerce")
+        sizes = magnitudes(plain.tolist())
+        keys = [sizes[label] for label in plain if label in sizes]
+        return len(keys) == len(plain) and sorted(keys) in (keys, keys[::-1])
     comparable = not pd.api.types.is_string_dtype(plain.dtype) and not plain.hasnans
     return comparable and (
         plain.is_monotonic_increasing or plain.is_monotonic_decreasing
@@ -43,9 +47,12 @@ def shares_categories(counts: Counts, least: float = 0.5) -> bool:
     """Whether over a share `least` of all labels stand on both sides."""
     if is_unlabelled(counts.rows) or is_unlabelled(counts.columns):
         return len(counts.rows) == len(counts.columns)
-    rows, columns = (set(map(_loose, axis)) for axis in (counts.rows, counts.columns))
-    pairable = counts.rows.is_unique and counts.columns.is_unique
-    return pairable and len(rows & columns) > least * len(rows | columns)
+    if not (counts.rows.is_unique and counts.columns.is_unique):
+        return False
+    labels = counts.rows.tolist()
+    sides = labels, spelled_as_rows(labels, counts.columns.tolist())
+    rows, columns = (set(map(loose, side)) for side in sides)
+    return len(rows & columns) > least * len(rows | columns)
 
 
 def align_square(counts: Counts, ordinal: bool = False) -> Counts:
@@ -54,14 +61,19 @@ def align_square(counts: Counts, ordinal: bool = False) -> Counts:
     With `ordinal`, an order that the two sides do not settle is an error.
     """
     if is_unlabelled(counts.rows) or is_unlabelled(counts.columns):
-        return _by_position(counts, ())
+        _check_square(counts)
+        return counts
     if counts.rows.tolist() == counts.columns.tolist():
         return counts
     rows, columns, notes = _comparable_labels(counts)
     shared = set(rows) & set(columns)
     if not shared or (shared == {MISSING} and rows[-1] == columns[-1]):
-        note = "Rows and columns have no label in common, and are paired by position."
-        return _by_position(counts, (note,))
+        sides = [[x for x in side if x != MISSING] for side in (rows, columns)]
+        if counts.from_records and all(is_number(str(x)) for x in sides[0] + sides[1]):
+            notes += (_disjoint_codes_warning(*sides),)
+        # A side with a single label has no positions to pair.
+        elif min(map(len, sides)) > 1:
+            return _by_position(counts, *sides)
 
     size = len(rows) + len(columns) - len(shared)
     growth = size**2 / (len(rows) * len(columns))
@@ -85,11 +97,20 @@ def align_square(counts: Counts, ordinal: bool = False) -> Counts:
     if len(labels) > min(len(rows), len(columns)):
         lacking = [x for x in labels if x not in shared]
         notes += (
-            "To pair rows with columns, the union of their categories is used, with "
-            f"zeros for those that one side lacks: {listed(lacking)}.",
+            note(
+                "union",
+                "To pair rows with columns, the union of their categories is used, "
+                "with zeros for those that one side lacks: {}.",
+                listed(lacking),
+            ),
         )
     elif rows != columns:
-        notes += ("Rows and columns are in different orders, and are paired by label.",)
+        notes += (
+            note(
+                "paired by label",
+                "Rows and columns are in different orders, and are paired by label.",
+            ),
+        )
 
     position = {label: index for index, label in enumerate(labels)}
     values = np.zeros((*counts.values.shape[:-2], len(labels), len(labels)))
@@ -107,21 +128,42 @@ def align_square(counts: Counts, ordinal: bool = False) -> Counts:
     )
 
 
-def _by_position(counts: Counts, notes: tuple[str, ...]) -> Counts:
+def _check_square(counts: Counts) -> None:
     rows, columns = counts.values.shape[-2:]
     if rows != columns:
         raise ValueError(
             "This needs a square table, with the same categories on both sides; got "
             f"{rows} x {columns} with no label in common."
         )
-    return replace(counts, notes=counts.notes + notes) if notes else counts
 
 
-def _loose(label: Hashable) -> str:
-    """A label as it survives a file: 1, 1.0 and "1" are one, as are "a" and "A "."""
-    if isinstance(label, float) and label.is_integer():
-        label = int(label)
-    return str(label).strip().casefold().removesuffix(".0")
+def _by_position(counts: Counts, rows: list, columns: list) -> Counts:
+    _check_square(counts)
+    kind = "paired by position"
+    if kind in map(kind_of, counts.notes):
+        return counts
+    remark = note(
+        kind, "Rows and columns have no label in common, and are paired by position."
+    )
+    if not differ_by_affix(rows, columns):
+        remark = warning(
+            kind,
+            "{} That pairs {}. If it is wrong, give both sides the same labels.",
+            remark,
+            listed(zip(rows, columns, strict=True), 4, "{0[0]!r} with {0[1]!r}".format),
+        )
+    return replace(counts, notes=(*counts.notes, remark))
+
+
+def _disjoint_codes_warning(rows: list, columns: list) -> str:
+    return warning(
+        "disjoint codes",
+        "The rows ({}) and the columns ({}) have no code in common, so no record "
+        "counts as agreeing. If the two sides use different codes for the same "
+        "categories, recode one of them.",
+        listed(rows),
+        listed(columns),
+    )
 
 
 def _comparable_labels(counts: Counts) -> tuple[list, list, tuple[str, ...]]:
@@ -131,21 +173,19 @@ def _comparable_labels(counts: Counts) -> tuple[list, list, tuple[str, ...]]:
             "Rows cannot be paired with columns, because a label occurs twice on "
             "one side. Merge or rename those categories."
         )
-    spelling = {_loose(label): label for label in rows}
-    respelled = [spelling.get(_loose(label), label) for label in columns]
-    if respelled == columns or (len(spelling), len(set(respelled))) != (
-        len(rows),
-        len(columns),
-    ):
+    respelled = spelled_as_rows(rows, columns)
+    if respelled == columns:
         return rows, columns, ()
     matched = {
         old: new for old, new in zip(columns, respelled, strict=True) if old != new
     }
-    note = (
-        "Columns were paired with rows whose labels differ only in type, case or "
-        f"spaces: {matched}."
+    remark = note(
+        "respelled",
+        "Columns were paired with rows whose labels differ only in type, case, spaces "
+        "or R's renaming: {}.",
+        matched,
     )
-    return rows, respelled, (note,)
+    return rows, respelled, (remark,)
 
 
 def _joint_order(rows: list, columns: list, counts: Counts) -> tuple[list, bool]:
@@ -163,6 +203,9 @@ def _joint_order(rows: list, columns: list, counts: Counts) -> tuple[list, bool]
         return rows, True
     if all(isinstance(label, Real) for label in union):
         return sorted(union), True
+    sizes = magnitudes(union) if all(isinstance(x, str) for x in union) else {}
+    if len(sizes) == len(union) and counts.from_records:
+        return sorted(union, key=sizes.__getitem__), True
     merged = _merge(rows, columns)
     return (union, False) if merged is None else (merged, True)
 

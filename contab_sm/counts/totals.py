@@ -6,9 +6,10 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from contab_sm._messages import note
+from contab_sm._messages import listed, note
 from contab_sm._typing import FloatArray
 from contab_sm.counts.margins import (
+    RELATIVE_ERROR,
     ends_in_sums,
     looks_totalled,
     rounding_slack,
@@ -16,13 +17,16 @@ from contab_sm.counts.margins import (
 )
 from contab_sm.counts.notes import warning
 
-_SIDES = ("stratum", "row", "column")
+_PLURALS = {"stratum": "strata", "row": "rows", "column": "columns"}
+_SIDES = tuple(_PLURALS)
+_WORD = re.compile(r"[^\W_]+")
 _TOTAL = re.compile(
     r"((grand|row|col|column)[ _]?)?(totals?|sums?|margins?)|totale|totaal|summe|"
     r"gesamt|insgesamt|suma|somme|合計|合计|总计|итого|всего"
 )
 # These also name real categories, so only their cells can tell.
 _MAYBE_TOTAL = re.compile(r"all|overall|both|combined|n|σ")
+_SUBTOTAL = re.compile(rf"(sub|zwischen)?({_TOTAL.pattern})|小計|小计")
 
 
 def _text(label: Hashable) -> str:
@@ -50,8 +54,18 @@ def strip_totals(
     on_both_sides = {*map(_text, axes[-2])} & {*map(_text, axes[-1])}
     notes: list[str] = []
     for axis, side in enumerate(_SIDES[-values.ndim :]):
-        labels = axes[axis]
-        lines = np.moveaxis(values, axis, 0).reshape(len(labels), -1)
+        if found := _subtotals(_lines(values, axis), axes[axis]):
+            notes.append(
+                note(
+                    "totals",
+                    "Subtotals were left out: {} {}.",
+                    side if len(found) == 1 else _PLURALS[side],
+                    listed(axes[axis][found]),
+                )
+            )
+            values = np.delete(values, found, axis)
+            axes[axis] = _without(axes[axis], found)
+        lines, labels = _lines(values, axis), axes[axis]
         total = len(labels) - 1 if margins else _named_total(lines, labels)
         if total is not None:
             notes.append(
@@ -76,7 +90,59 @@ def strip_totals(
     return values, axes, tuple(notes)
 
 
-def _without(labels: pd.Index, position: int) -> pd.Index:
+def with_empty_margins_filled(frame: pd.DataFrame) -> pd.DataFrame:
+    """Put 0 where ``crosstab(margins=True, dropna=False)`` has NaN for a sum."""
+    name = _text(frame.index[-1])
+    if not name or name != _text(frame.columns[-1]):
+        return frame
+    is_gap, is_zero = frame.isna().to_numpy(), frame.isin([0]).to_numpy()
+    is_sum = np.zeros(frame.shape, dtype=bool)
+    is_sum[:-1, -1], is_sum[-1, :-1] = (
+        is_zero[:-1, :-1].all(1),
+        is_zero[:-1, :-1].all(0),
+    )
+    return frame.mask(is_gap & is_sum, 0) if is_gap.any() else frame
+
+
+def may_be_subtotal(label: Hashable) -> bool:
+    """Whether a label, such as "North total", has a word for totals in it."""
+    parts = label if isinstance(label, tuple) else (label,)
+    words = [x for part in parts if isinstance(part, str) for x in _WORD.findall(part)]
+    is_margin = isinstance(label, tuple) and is_total_word(label)
+    return is_margin or any(_SUBTOTAL.fullmatch(x.casefold()) for x in words)
+
+
+def _lines(values: FloatArray, axis: int) -> FloatArray:
+    return np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1)
+
+
+def _subtotals(lines: FloatArray, labels: pd.Index) -> list[int]:
+    """The lines named like totals that sum a run of lines just before or after them."""
+    if labels.dtype.kind != "O":
+        return []
+    named = np.array([may_be_subtotal(label) for label in labels])
+    has_grand_total = is_total_word(labels[-1])
+    named[-1] |= has_grand_total
+    plain = np.flatnonzero(~named)
+    runs: dict[int, int] = {}
+    for at in np.flatnonzero(named[: len(named) - has_grand_total]):
+        for neighbours in plain[plain < at][::-1], plain[plain > at]:
+            sums = lines[neighbours].cumsum(0)
+            slack = rounding_slack(lines) + RELATIVE_ERROR * lines[at]
+            lengths = np.flatnonzero((abs(sums - lines[at]) <= slack).all(1)) + 1
+            # The sum of all lines is the grand total, unless another one follows.
+            if len(lengths) and (lengths[0] < len(plain) or has_grand_total):
+                runs.setdefault(int(at), int(lengths[0]))
+    # A last "Total" that closes a run, as earlier ones did, is a subtotal too.
+    if runs and has_grand_total:
+        rest = plain[plain > max(runs)]
+        if len(rest) and sums_the_rest(lines[[*rest, -1]], -1, rounding_slack(lines)):
+            runs[len(lines) - 1] = len(rest)
+    # A single line that merely equals its neighbour, as "Total loss" may, stays.
+    return list(runs) if len(runs) > 1 or max(runs.values(), default=0) > 1 else []
+
+
+def _without(labels: pd.Index, position: int | list[int]) -> pd.Index:
     rest = labels.delete(position)
     if isinstance(rest, pd.MultiIndex):
         return rest.remove_unused_levels()

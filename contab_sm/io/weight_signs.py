@@ -42,7 +42,9 @@ def _frequency_notes(
     if not candidates:
         return ()
     head = source.head()
-    one_row_a_cell = tally.records.sum() <= 3 * len(tally)
+    records_a_cell = tally.records.sum() / len(tally)
+    possible_cells = math.prod(len(key.labels) for key in tally.keys.values())
+    lists_the_cells = records_a_cell < 1.25 and len(tally) > 0.7 * possible_cells
     for name, column in head.items():
         values = _as_weights(column) if name in candidates else None
         if values is None:
@@ -51,7 +53,12 @@ def _frequency_notes(
             is_serial = len(values) > 2 and (np.diff(values) == 1).all()
             could_be_counts = is_whole(values) and values.max() > 1 and not is_serial
             suspect = is_frequency_name(name) or (
-                one_row_a_cell and could_be_counts and name not in request.keys
+                could_be_counts
+                and name not in request.keys
+                and (
+                    lists_the_cells
+                    or (records_a_cell <= 3 and values.max() > _FEW_CODES + 1)
+                )
             )
         else:
             is_coded = len(values) >= _MANY_RECORDS and len({*values}) <= _FEW_CODES

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from datetime import datetime
 
+from contab_sm.report.latex_symbols import symbol
+
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "{}$&_#%"}
     | {
@@ -18,6 +20,7 @@ _LATEX = str.maketrans(
         "*": "{*}",
     }
 )
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
@@ -36,7 +39,11 @@ def label_text(label: object) -> str:
 
 def for_latex(text: str) -> str:
     """Text that LaTeX prints as it is."""
-    return text.translate(_LATEX)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
+    return _NOT_ASCII.sub(
+        lambda found: symbol(found[0]) or found[0], text.translate(_LATEX)
+    )
 
 
 def for_csv(text: str) -> str:

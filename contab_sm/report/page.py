@@ -18,6 +18,8 @@ Cell: TypeAlias = str | int | float
 
 _WIDTH = 78
 _GAP = 2
+# How many rows fit on a page of the article class at 12 points, under a title.
+_LATEX_ROWS = 34
 
 
 def cell_text(cell: Cell) -> str:
@@ -104,14 +106,27 @@ class Block(SimpleTable):
         layout = "l" * self._stubs + "r" * (size - self._stubs)
         if not self._has_headers:
             layout = r"lp{0.7\linewidth}"
-        rows = [" & ".join(map(for_latex, row)) + r" \\" for row in self._texts]
-        if self._has_headers:
-            rows.insert(1, r"\midrule")
+        rows = [_latex_row(map(for_latex, row)) for row in self._texts]
+        head = [rows.pop(0), r"\midrule"] if self._has_headers else []
+        # A tabular cannot break across pages, and longtable would need a package. So a
+        # long table is set in parts, each with its header.
+        parts = max(1, -(-len(rows) // _LATEX_ROWS))
+        if parts > 1 and self._has_headers:
+            # An invisible row of the widest cells gives all parts the same columns.
+            widest = (max(x, key=display_width) for x in zip(*self._texts, strict=True))
+            phantom = _latex_row(rf"\hphantom{{{for_latex(x)}}}" for x in widest)
+            head.insert(0, phantom + r"[-\normalbaselineskip]")
         lines = [r"\begin{center}"]
         if self.title:
-            lines.append(rf"\textbf{{{for_latex(self.title)}}}\par\smallskip")
-        lines += [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", *rows, r"\bottomrule"]
-        return "\n".join([*lines, r"\end{tabular}", r"\end{center}"])
+            lines.append(
+                rf"\textbf{{{for_latex(self.title)}}}\par\nopagebreak\smallskip"
+            )
+        for part in range(parts):
+            body = rows[part * len(rows) // parts : (part + 1) * len(rows) // parts]
+            lines += [r"\par\medskip"] * bool(part)
+            lines += [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", *head, *body]
+            lines += [r"\bottomrule", r"\end{tabular}"]
+        return "\n".join([*lines, r"\end{center}"])
 
     def as_csv(self, **_: Any) -> str:
         return _csv([[self.title], *self._cells] if self.title else self._cells)
@@ -144,13 +159,15 @@ class Page(Summary):
         return self.as_text()
 
     def as_text(self) -> str:
-        width = max(_WIDTH, *(block.width() for block in self.tables))
+        # Users may add statsmodels' own tables, which set their own width.
+        width = max([_WIDTH, *(x.width() for x in self.tables if isinstance(x, Block))])
         lines: list[str] = []
         for block in self.tables:
-            text = block.as_text(width).split("\n")
+            is_ours = isinstance(block, Block)
+            text = (block.as_text(width) if is_ours else block.as_text()).split("\n")
             if lines:
                 # An untitled block shares the rule of the one above.
-                text = ["", *text] if block.title else text[1:]
+                text = ["", *text] if block.title or not is_ours else text[1:]
             lines += text
         footer = [_wrapped(line, width, hanging=4) for line in self._footer()]
         return "\n".join(lines + (["", *footer] if footer else []))
@@ -186,6 +203,10 @@ class ShowsSummary:
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
 
 
 def _wrapped(text: str, width: int, prefix: str = "", hanging: int = 0) -> str:

@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from contab_sm._typing import FloatArray
-from contab_sm.counts.labelled import holds_proportions, read_counts
-from contab_sm.counts.numeric import numeric_cells
+from contab_sm.counts.labelled import holds_proportions
 from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
 from contab_sm.inference.fit import fit
-from contab_sm.measures.base import Measure, check_measure
-from contab_sm.results.fitting import counts_for
+from contab_sm.measures.base import Measure
+from contab_sm.results.fitting import prepared_stack
 from contab_sm.sampling.multinomial import Multinomial
 
 
@@ -56,13 +54,7 @@ def estimate_many(
     >>> cs.estimate_many(cs.CramerV(), stack).estimate.round(4).tolist()
     [0.4506, 1.0, nan]
     """
-    check_measure(measure)
-    if isinstance(counts, list | tuple) and any(
-        isinstance(x, pd.DataFrame) for x in counts
-    ):
-        counts = [counts_for(measure, read_counts(table)).values for table in counts]
-    stack = numeric_cells(counts, ndim=3)
-    measure.check_shape(stack)
+    measure, stack = prepared_stack(measure, counts)
     sampling = Multinomial(holds_proportions(stack))
     fitted = fit(measure, stack, [resolve_estimator(estimator, measure)], sampling)
     return BatchResult(fitted.estimates[0], fitted.std_err, fitted.concentrations[0])

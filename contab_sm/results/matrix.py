@@ -1,21 +1,22 @@
 """A measure on all pairs of variables."""
 
+import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import warn
-from contab_sm._messages import listed
+from contab_sm._checks import ContingencyWarning, warn
+from contab_sm._messages import listed, note, say
 from contab_sm._typing import FloatArray
-from contab_sm.counts.order_notes import order_notes
+from contab_sm.counts.order_notes import is_unevenly_spaced, order_notes
 from contab_sm.inference.estimators import Estimator
 from contab_sm.inference.fit import fit
 from contab_sm.io.pairs import Pairs
 from contab_sm.measures.base import Measure
-from contab_sm.results.fitting import counts_for
+from contab_sm.results.fitting import prepared
 
 _BATCH_CELLS = 2**20
 
@@ -29,26 +30,36 @@ def estimate_pairs(
     names = [axis.name for axis in pairs.axes]
     matrix = np.full((len(names), len(names)), np.nan)
     remarks: dict[str, list[Entry]] = defaultdict(list)
-    for entries, tables in _batches(_tables(measure, pairs, remarks)):
-        estimates = fit(measure, tables, [estimator], std_err=False).estimates[0]
+    lowest = measure.bounds[0]
+    for placed, entries, tables in _batches(_tables(measure, pairs, remarks)):
+        lowest = min(lowest, placed.bounds[0])
+        estimates = fit(placed, tables, [estimator], std_err=False).estimates[0]
         for entry, table, estimate in zip(entries, tables, estimates, strict=True):
             matrix[entry] = estimate
             if np.isnan(estimate):
-                remarks[measure.undefined_note(table)].append(entry)
+                remarks[placed.undefined_note(table)].append(entry)
     if measure.symmetric:
         below = np.tril_indices(len(names), -1)
         matrix[below] = matrix.T[below]
 
     axes = {repr(axis.name): axis for axis in pairs.axes if measure.ordinal}
-    notes = order_notes(axes) + [
-        f"For {listed([(names[i], names[j]) for i, j in sorted(entries)], 5)}: {remark}"
-        for remark, entries in remarks.items()
-    ]
+    notes = (
+        order_notes(axes)
+        + _spacing_notes(measure, pairs)
+        + [
+            say(
+                "For {}: {}",
+                listed([(names[i], names[j]) for i, j in sorted(entries)], 5),
+                remark,
+            )
+            for remark, entries in remarks.items()
+        ]
+    )
     if notes:
         rest = ' The rest is in attrs["notes"].' if len(notes) > 3 else ""
         warn(" ".join(notes[:3]) + rest)
-    low, high = measure.bounds
-    if ((matrix < low) | (matrix > high)).any():
+    bounds = [lowest, measure.bounds[1]]
+    if ((matrix < bounds[0]) | (matrix > bounds[1])).any():
         notes.append(
             "Some corrected estimates are outside the measure's range. The "
             'estimators "logit_corrected" and "bayes" stay inside it.'
@@ -56,7 +67,7 @@ def estimate_pairs(
     frame = pd.DataFrame(matrix, pd.Index(names), pd.Index(names))
     frame.attrs = {
         "measure": measure.label,
-        "bounds": list(measure.bounds),
+        "bounds": bounds,
         "notes": [*pairs.notes, *notes],
     }
     return frame
@@ -64,7 +75,7 @@ def estimate_pairs(
 
 def _tables(
     measure: Measure, pairs: Pairs, remarks: dict[str, list[Entry]]
-) -> Iterator[tuple[Entry, FloatArray]]:
+) -> Iterator[tuple[Measure, Entry, FloatArray]]:
     """The tables that the measure applies to. The others get a remark instead."""
     for i, j, counts in pairs.tables():
         if not counts.values.any():
@@ -77,29 +88,46 @@ def _tables(
             )
         for entry, table in sides.items():
             try:
-                table = counts_for(measure, table)
+                # The matrix gives one warning, from the notes of all its tables.
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", ContingencyWarning)
+                    placed, table = prepared(measure, table)
             except ValueError as error:
                 remarks[f"There is no estimate. {error}"].append(entry)
                 continue
-            for note in table.notes:
-                remarks[note].append(entry)
-            yield entry, table.values
+            for remark in table.notes:
+                remarks[remark].append(entry)
+            yield placed, entry, table.values
+
+
+def _spacing_notes(measure: Measure, pairs: Pairs) -> list[str]:
+    uneven = [axis.name for axis in pairs.axes if is_unevenly_spaced(axis)]
+    if not (measure.scored_by_position and uneven):
+        return []
+    return [
+        note(
+            "uneven labels",
+            "The labels of {} are unevenly spaced, but only their positions count.",
+            listed(uneven),
+        )
+    ]
 
 
 def _batches(
-    tables: Iterator[tuple[Entry, FloatArray]],
-) -> Iterator[tuple[list[Entry], FloatArray]]:
-    """Stack tables by shape, holding back a bounded number of cells."""
-    waiting: dict[tuple[int, ...], dict[Entry, FloatArray]] = defaultdict(dict)
+    tables: Iterator[tuple[Measure, Entry, FloatArray]],
+) -> Iterator[tuple[Measure, list[Entry], FloatArray]]:
+    """Stack the tables that one fit can take, holding back only so many cells."""
+    waiting: dict[Hashable, tuple[Measure, dict[Entry, FloatArray]]] = {}
 
-    def release() -> Iterator[tuple[list[Entry], FloatArray]]:
+    def release() -> Iterator[tuple[Measure, list[Entry], FloatArray]]:
         while waiting:
-            _, batch = waiting.popitem()
-            yield list(batch), np.stack(list(batch.values()))
+            _, (measure, batch) = waiting.popitem()
+            yield measure, list(batch), np.stack(list(batch.values()))
 
     cells = 0
-    for entry, table in tables:
-        waiting[table.shape][entry] = table
+    for measure, entry, table in tables:
+        _, batch = waiting.setdefault((table.shape, measure.placement), (measure, {}))
+        batch[entry] = table
         cells += table.size
         if cells > _BATCH_CELLS:
             yield from release()

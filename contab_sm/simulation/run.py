@@ -21,7 +21,7 @@ from contab_sm.inference.estimators import (
 )
 from contab_sm.inference.intervals.methods import check_interval
 from contab_sm.measures.base import Measure, check_measure
-from contab_sm.results.fitting import counts_for
+from contab_sm.results.fitting import prepared
 from contab_sm.sampling.multinomial import MULTINOMIAL
 from contab_sm.simulation.findings import SimulationResults
 from contab_sm.simulation.study import Study
@@ -77,8 +77,8 @@ def simulate(
         A seed gives the same result for any number of workers.
     workers : int, optional
         The number of processes, or -1 for all cores. By default a study starts in
-        this process, and spreads over all cores if it lasts. Use 1 for a function
-        that cannot be sent to another process.
+        this process, and spreads over all cores if it lasts. It stays in this process
+        if the measure cannot be sent to another.
     progress : bool, optional
         Whether to show a progress bar; by default only after a few seconds.
 
@@ -151,8 +151,10 @@ def _design(
 ) -> tuple[Study, FloatArray]:
     check_measure(measure)
     if isinstance(probabilities, pd.DataFrame):
-        probabilities = counts_for(measure, read_counts(probabilities)).values
-    table = measure.probability_array(probabilities)
+        measure, counts = prepared(measure, read_counts(probabilities))
+        table = counts.values / counts.values.sum()
+    else:
+        measure, table = measure.on_population(probabilities)
     truth = float(measure.values(table[..., None])[0])
     if np.isnan(truth):
         raise ValueError(measure.undefined_note(table))

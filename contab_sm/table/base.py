@@ -9,6 +9,7 @@ import pandas as pd
 from contab_sm.counts.labelled import Counts
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures.base import Measure
+from contab_sm.results.order import warn_of_order
 from contab_sm.results.several import MeasureResults
 from contab_sm.results.single import MeasureResult, estimate_quietly, warn_if_undefined
 
@@ -39,6 +40,7 @@ class MeasureMethods:
                     estimate_quietly(measure, self._counts, estimator)
                     for measure in measures
                 ]
+                warn_of_order(measures[0], results[0]._counts)
                 warn_if_undefined(*results)
                 values = [getattr(measure, name) for measure in measures]
                 return MeasureResults(results, pd.Index(values, name=name), name)

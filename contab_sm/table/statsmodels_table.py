@@ -9,6 +9,7 @@ from statsmodels.stats.contingency_tables import Table
 
 from contab_sm._checks import warn
 from contab_sm._messages import say
+from contab_sm._typing import FloatArray
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.pairing import is_unlabelled
 
@@ -19,8 +20,17 @@ class StatsmodelsTable(Table):
     def __init__(self, counts: Counts) -> None:
         self._counts = counts
         super().__init__(counts.values, shift_zeros=False)
-        if not (is_unlabelled(counts.rows) and is_unlabelled(counts.columns)):
-            self.table_orig = counts.frame()
+        is_plain = is_unlabelled(counts.rows) and is_unlabelled(counts.columns)
+        self.table_orig = self.table if is_plain else counts.frame()
+
+    @property
+    def table(self) -> FloatArray:
+        """A copy of the cells, since statsmodels' classes write into what they get."""
+        return vars(self)["table"].copy()
+
+    @table.setter
+    def table(self, values: FloatArray) -> None:
+        vars(self)["table"] = values
 
     def _inherited(self, name: str) -> Any:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -62,4 +72,21 @@ class StatsmodelsTable(Table):
     @cached_property
     def cumulative_log_oddsratios(self) -> Any:
         """Log odds ratios of the table collapsed to 2 x 2 at each cell."""
-        return self._inherited("cumulative_log_oddsratios")
+
+        # statsmodels gets three corners by subtraction, where rounding leaves a tiny
+        # number in place of an empty corner's 0. Here each is summed from its own end.
+        def log_corner(down: int, across: int) -> FloatArray:
+            sums = self.table[::down, ::across].cumsum(0).cumsum(1)[:-1, :-1]
+            return np.log(sums[::down, ::across])
+
+        ratios = np.full(self._counts.values.shape, np.nan)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios[:-1, :-1] = (
+                log_corner(1, 1)
+                + log_corner(-1, -1)
+                - log_corner(1, -1)
+                - log_corner(-1, 1)
+            )
+        if isinstance(self.table_orig, pd.DataFrame):
+            return pd.DataFrame(ratios, self._counts.rows, self._counts.columns)
+        return ratios

@@ -23,6 +23,7 @@ from contab_sm.report.blocks import counts_block
 from contab_sm.report.notes import empty_category_notes
 from contab_sm.report.page import Page
 from contab_sm.report.plots import plot_mosaic
+from contab_sm.results.order import warn_of_order
 from contab_sm.results.single import MeasureResult, estimate_quietly, warn_if_undefined
 from contab_sm.table.agreement import AgreementMethods
 from contab_sm.table.association import AssociationMethods
@@ -97,6 +98,7 @@ class ContingencyTable(
         weights: Hashable | None = None,
         missing: str = "drop",
         order: Sequence[Any] | Mapping[Any, Sequence[Any]] | None = None,
+        na_values: Any = None,
     ) -> ContingencyTable:
         """Count records, one observation a row.
 
@@ -114,6 +116,8 @@ class ContingencyTable(
             What to do with a record that lacks a value.
         order : list, or dict of lists by variable, optional
             The categories in their order.
+        na_values : value, list, or dict of those by variable, optional
+            Codes such as -99 that stand for a missing value.
 
         Examples
         --------
@@ -130,6 +134,7 @@ class ContingencyTable(
             weights=weights,
             missing=missing,
             order=order,
+            na_values=na_values,
         )
         return cls(counts, shift_zeros)
 
@@ -151,20 +156,18 @@ class ContingencyTable(
         sheet: str | int | None = None,
         labels: str | None = None,
     ) -> ContingencyTable:
-        """Read a CSV, TSV, xlsx or Parquet file.
+        """Read a CSV, TSV, xlsx, Parquet, SPSS, Stata or SAS file.
 
         It holds a table of counts, or records if `rows` and `columns` are named.
 
         Parameters
         ----------
         path : str or path
-        rows, columns, weights, missing, order
+        rows, columns, weights, missing, order, na_values
             As for `from_data`. In a dict for `order`, ``"rows"`` and ``"columns"``
             can stand for the variables' names.
         nobs : float, optional
             The sample size of a table of proportions.
-        na_values : list of str, optional
-            What counts as missing, besides an empty field.
         encoding, sep, decimal : str, optional
             Detected, unless the file is ambiguous.
         sheet : str or int, optional
@@ -272,6 +275,7 @@ class ContingencyTable(
         (0.262631, 0.751612)
         """
         result = estimate_quietly(measure, self._counts, estimator)
+        warn_of_order(measure, result._counts)
         warn_if_undefined(result)
         return result
 

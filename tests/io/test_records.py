@@ -180,8 +180,7 @@ class TestTypes:
         )
         frame.loc[::1000, "r"] = None
         expected = pd.crosstab(frame.r, frame.c)
-        if dtype != "category":
-            expected = expected.sort_index(key=lambda labels: labels.astype(int))
+        expected = expected.sort_index(key=lambda labels: labels.astype(int))
         counts = count_records(frame.astype({"r": dtype}))
         assert_array_equal(counts.values, expected)
         assert list(counts.rows) == list(expected.index)

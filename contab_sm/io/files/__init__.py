@@ -1,9 +1,9 @@
-"""Tables of counts, and records, from CSV, TSV, xlsx and Parquet files."""
+"""Tables and records from text, xlsx, Parquet, SPSS, Stata and SAS files."""
 
 import os
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,13 @@ from typing import Any
 import pandas as pd
 
 from contab_sm._checks import check_option
+from contab_sm._messages import listed, say
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.request import Request
-from contab_sm.io.files.decoding import detect_format
+from contab_sm.io.files.decoding import LABELLED_FORMATS, detect_format
 from contab_sm.io.files.delimited import open_delimited
 from contab_sm.io.files.excel import open_workbook
+from contab_sm.io.files.labelled_codes import LabelledSource
 from contab_sm.io.files.layout import LABELS
 from contab_sm.io.files.lines import Sheet
 from contab_sm.io.files.long_form import count_file
@@ -62,7 +64,15 @@ def read_file(
             counts = count_file(source, request, nobs)
     else:
         options = Options(request, nobs, decimal, labels)
-        with _opened(path, encoding, sep, decimal, sheet) as file:
+        with _opened(path, request, encoding, sep, decimal, sheet) as file:
+            if isinstance(file, Source):
+                raise ValueError(
+                    say(
+                        "The file holds records. Name two of its columns with `rows=` "
+                        "and `columns=`. Its columns are {}.",
+                        listed(file.names, 30),
+                    )
+                )
             read = read_table if isinstance(file, Sheet) else read_parquet_table
             counts = read(file, options)
     return replace(counts, notes=tuple(dict.fromkeys(counts.notes)))
@@ -91,15 +101,16 @@ def open_records(
     sheet: str | int | None = None,
 ) -> Iterator[Source]:
     """The records in a file. The `request` must name every column to be tallied."""
-    with _opened(path, encoding, sep, decimal, sheet) as file:
+    with _opened(path, request, encoding, sep, decimal, sheet) as file:
         if isinstance(file, Sheet):
             yield TextSource(file, request, decimal)
         else:
-            yield ParquetSource(file, request)
+            yield file if isinstance(file, Source) else ParquetSource(file, request)
 
 
 def _opened(
     path: str | os.PathLike[str],
+    request: Request,
     encoding: str | None,
     sep: str | None,
     decimal: str | None,
@@ -114,9 +125,13 @@ def _opened(
             "a Parquet file", encoding=encoding, sep=sep, decimal=decimal, sheet=sheet
         )
         return open_parquet(file)
+    if kind in LABELLED_FORMATS:
+        what = "an SPSS, Stata or SAS file"
+        refuse_options(what, sep=sep, decimal=decimal, sheet=sheet)
+        return nullcontext(LabelledSource(file, kind, encoding, request))
     if kind == "xlsx":
         refuse_options("a workbook", encoding=encoding, sep=sep)
-        return open_workbook(file, sheet)
+        return open_workbook(file, sheet, bool(request.named) and not request.sums)
     refuse_options("a text file", sheet=sheet)
     return open_delimited(file, encoding, sep)
 

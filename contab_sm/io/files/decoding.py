@@ -17,12 +17,17 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Each under the name of the function of pyreadstat that reads it.
+LABELLED_FORMATS = {
+    "sav": rb"\$FL[23]@",
+    "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+}
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed",
     rb"%PDF-": "a PDF document",
-    rb"\$FL[23]@": "an SPSS file",
-    rb"<stata_dta>": "a Stata file",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|table|\?xml)": "HTML or XML",
     rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*")': "JSON",
 }
@@ -31,7 +36,10 @@ _NOT_WESTERN = re.compile(rb"[\xc0-\xff][\xa1-\xff]{2}|[\x81\x8d\x8f\x90\x9d]")
 
 
 def detect_format(path: Path) -> str:
-    """Tell "parquet", "xlsx" and "text" apart by content, since suffixes mislead."""
+    """A file's format, told by its content since suffixes mislead.
+
+    It is "parquet", "xlsx", "text" or one of `LABELLED_FORMATS`.
+    """
     head = next(_blocks(path), b"")
     if not head:
         raise ValueError("The file is empty.")
@@ -39,6 +47,9 @@ def detect_format(path: Path) -> str:
         return "parquet"
     if head.startswith(b"PK\x03\x04"):
         return "xlsx"
+    for kind, signature in LABELLED_FORMATS.items():
+        if re.match(signature, head):
+            return kind
     for signature, name in _OTHER_FORMATS.items():
         if re.match(signature, head):
             raise ValueError(
@@ -94,7 +105,7 @@ def _evident_encoding(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head[:4096])) > len(head[:4096]) / 50:
-        raise ValueError("The file is binary, and is neither xlsx nor Parquet.")
+        raise ValueError("The file is binary, and in no format that can be read.")
     return None
 
 

@@ -10,11 +10,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
 from contab_sm._messages import say
 from contab_sm.io.files.decoding import choose_encoding
+from contab_sm.io.files.exports import from_stata
 from contab_sm.io.files.lines import HEAD_LINES, Sheet
 
 # In order of preference: a comma is the likeliest to be part of a value.
@@ -40,6 +42,9 @@ def open_delimited(
         head = [file.readline().lstrip("\ufeff"), *islice(file, HEAD_LINES)]
         if hint := _EXCEL_HINT.fullmatch(head[0]):
             sep, head[0] = sep or hint[1], "\n"
+        if sep is None and (export := from_stata(head)):
+            yield replace(export, notes=notes + export.notes)
+            return
         sep = sep or _detect_separator("".join(head))
         yield Sheet(_split(chain(head, file), sep), sep, notes)
 
@@ -85,12 +90,19 @@ def _split(lines: Iterable[str], sep: str) -> Iterator[tuple[int, list[str]]]:
 
 def _unpadded(lines: Iterable[str], sep: str) -> Iterator[str]:
     """The lines without the padding that the csv module would trip on."""
-    after_quote = re.compile(rf'" +(?={re.escape(sep)}|$)')
+    mark = re.escape(sep)
+    # A quoted field, which may be closed and then padded, or else any other field.
+    field = re.compile(rf'(?P<quoted> *"[^"]*(?:""[^"]*)*(?P<end>")?) *|[^{mark}]+')
+    in_quotes = False
     for line in lines:
         if "\x00" in line:
             line = line.replace("\x00", "")
         if sep == " ":
             line = line.strip() + "\n"
-        elif '" ' in line:
-            line = after_quote.sub('"', line)
+        elif '"' in line and ('" ' in line or line.count('"') % 2):
+            # A field that is still open from the line before is opened again.
+            fields = list(field.finditer('"' * in_quotes + line))
+            line = field.sub(lambda x: x["quoted"] or x[0], '"' * in_quotes + line)
+            line = line[in_quotes:]
+            in_quotes = bool(fields[-1]["quoted"]) and not fields[-1]["end"]
         yield "\n" if sep == "|" and _MARKDOWN_RULE.fullmatch(line) else line

@@ -6,12 +6,13 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import cache
-from itertools import islice
+from itertools import chain, islice, pairwise, repeat
 from pathlib import Path
 from typing import Any
 
 from contab_sm._checks import import_extra, warn
 from contab_sm._messages import note, say
+from contab_sm.counts.notes import warning
 from contab_sm.io.files.lines import (
     HEAD_LINES,
     Cell,
@@ -28,8 +29,10 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)["']""")
 
 
 @contextmanager
-def open_workbook(path: Path, sheet: str | int | None) -> Iterator[Sheet]:
-    """The lines of one sheet of an xlsx file."""
+def open_workbook(
+    path: Path, sheet: str | int | None, records: bool = False
+) -> Iterator[Sheet]:
+    """The lines of one sheet of an xlsx file, which may be known to hold `records`."""
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         # openpyxl warns of styles and extensions that it would lose on saving.
@@ -47,7 +50,9 @@ def open_workbook(path: Path, sheet: str | int | None) -> Iterator[Sheet]:
 
         worksheet, notes = _choose_sheet(load(False).worksheets, sheet)
         lines = _computed_lines(worksheet, lambda: load(True)[worksheet.title])
-        yield Sheet(_fill_merged(lines, _merged_runs(worksheet), notes), None, notes)
+        runs = _merged_runs(worksheet)
+        every_row = records and _merges_equal_neighbours(runs, notes)
+        yield Sheet(_fill_merged(lines, runs, every_row, notes), None, notes)
 
 
 @contextmanager
@@ -168,12 +173,39 @@ def _merged_runs(worksheet: Any) -> dict[int, list[tuple[int, int]]]:
     return runs
 
 
+def _merges_equal_neighbours(
+    runs: dict[int, list[tuple[int, int]]], notes: list[str]
+) -> bool:
+    """Whether cells were merged for being equal, and not to make a record taller.
+
+    In a tall record, all the merged cells start and end together.
+    """
+    extents = sorted({(first, last) for first in runs for _, last in runs[first]})
+    if any(start <= end for (_, end), (start, _) in pairwise(extents)):
+        return True
+    is_side_by_side = any(len(starts) > 1 for starts in runs.values())
+    if is_side_by_side and len({last - first for first, last in extents}) > 1:
+        notes.append(
+            warning(
+                "merged cells",
+                "Rows in which every cell is merged with the one above were read as "
+                "part of that record. If they are records of their own, unmerge and "
+                "fill the cells.",
+            )
+        )
+    return False
+
+
 def _fill_merged(
     lines: Iterator[tuple[int, list[Cell]]],
     runs: dict[int, list[tuple[int, int]]],
+    every_row: bool,
     notes: list[str],
 ) -> Iterator[tuple[int, list[Cell]]]:
-    """Repeat a merged cell's value down its rows, as pandas' to_excel intends."""
+    """Repeat a merged cell's value down its rows, as pandas' to_excel intends.
+
+    Unless `every_row` is set, a row with nothing of its own stays empty.
+    """
     if runs:
         notes.append(
             note(
@@ -182,10 +214,14 @@ def _fill_merged(
             )
         )
     spans: list[tuple[int, int, Cell]] = []
-    for number, cells in lines:
+    # The file need not list the last rows, if merged cells are all that they have.
+    rows = chain((cells for _, cells in lines), repeat(None))
+    for number, stored in enumerate(rows, 1):
         spans = [span for span in spans if span[1] >= number]
-        # A row with nothing of its own is only the lower part of a tall row.
-        if spans and filled(cells):
+        if stored is None and not (every_row and spans):
+            return
+        cells = stored or []
+        if spans and (every_row or filled(cells)):
             for column, _, value in spans:
                 cells += [""] * (column + 1 - len(cells))
                 cells[column] = value

@@ -5,13 +5,26 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
+import pandas as pd
+
 from contab_sm._messages import note, say
 from contab_sm.counts.notation import is_number, numeric_values
 from contab_sm.counts.notes import warning
 from contab_sm.io.files.labels import looks_missing
-from contab_sm.io.files.lines import Cell, Line, filled, is_remark, left_out_notes
+from contab_sm.io.files.lines import (
+    Cell,
+    Line,
+    filled,
+    is_figure,
+    is_remark,
+    left_out_notes,
+    padded,
+    quoted,
+)
 from contab_sm.io.files.record_signs import records_error
 
+_REMARKS = re.compile(r"(remark|comment|note|footnote|source|flag)s?", re.IGNORECASE)
+_ROW_NUMBER = re.compile(r"|#|no\.?|nr\.?|row|index|id|unnamed: 0", re.IGNORECASE)
 LABELS = (None, "both", "rows", "columns", "none")
 
 
@@ -24,11 +37,13 @@ class Layout:
     label_column: int | None
     count_columns: list[int]
     notes: list[str]
+    #: The labels, if a side has several levels of them.
+    axes: tuple[pd.Index, pd.Index] | None = None
 
 
 def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layout:
     """Split the lines into header and body, following `labels` if it is given."""
-    numbers = [sum(map(_is_count, line.cells)) for line in lines]
+    numbers = [sum(map(is_figure, line.cells)) for line in lines]
     if not any(numbers):
         raise records_error(lines, "it holds no numbers")
     enough = min(2, max(numbers))
@@ -42,8 +57,13 @@ def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layou
     used = sorted({i for line in body for i in filled(line.cells)})
     if delimited:
         above, body = _align_short_header(above, body, used)
-    size = max(len(line.cells) for line in above + body)
-    above, body = _pad(above, size), _pad(body, size)
+    both = padded(above + body)
+    above, body = both[: len(above)], both[len(above) :]
+    notes: list[str] = []
+    if spare := _spare_columns(above, body, used, notes):
+        used = [i for i in used if i not in spare]
+        for _, cells in above[-1:] + body:
+            cells[:] = ["" if i in spare else cell for i, cell in enumerate(cells)]
     text_columns = [i for i in used if _is_mostly_text(body, i)]
     if len(text_columns) > 1:
         raise records_error(lines, f"{len(text_columns)} of its columns hold text")
@@ -52,7 +72,6 @@ def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layou
     if label_column == used[0]:
         _refuse_long_lines(above, body)
 
-    notes: list[str] = []
     at = None if labels in ("rows", "none") else _header_above(above, counts)
     header = None
     if at is not None:
@@ -61,8 +80,11 @@ def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layou
         labels is None and _starts_with_header(body, label_column, notes)
     ):
         header, body = body[0], body[1:]
-    if label_column != used[0] and (header is None or header.cells[label_column]):
+    if label_column != used[0] and header is None:
         raise records_error(lines, "a column after the first holds text")
+    if header is not None and label_column != used[0] and header.cells[label_column]:
+        name = header.cells[label_column]
+        notes.append(note("label column", "The row labels were taken from {!r}.", name))
     if header is None and labels is None:
         _refuse_partial_header(above, body[0])
 
@@ -80,23 +102,59 @@ def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layou
     return Layout(header, body, label_column, counts, notes)
 
 
-def _is_count(cell: Cell) -> bool:
-    return is_number(cell.removesuffix("%") if isinstance(cell, str) else cell)
+def _spare_columns(
+    above: list[Line], body: list[Line], used: list[int], notes: list[str]
+) -> list[int]:
+    """The columns of remarks, and row numbers that stand before the labels."""
+    if not above:
+        return []
+    header = above[-1].cells
+    columns = {i: [cells[i] for _, cells in body if cells[i] != ""] for i in used}
+    wordy = [i for i in used if all(map(_is_words, columns[i]))]
+    counts = [i for i in used if i not in wordy]
+    spare = [
+        i
+        for i in wordy
+        if len(counts) > 1
+        and i != used[0]
+        and (
+            _REMARKS.fullmatch(str(header[i]))
+            or (
+                i > counts[-1]
+                and (i != wordy[0] or header[used[0]] == "")
+                and (
+                    len(columns[i]) < len(body)
+                    or any(" " in str(x) for x in columns[i])
+                )
+            )
+        )
+    ]
+    if spare:
+        texts = [x for i in spare for x in columns[i]]
+        notes.append(note("remarks", "Remarks were left out: {}.", quoted(texts, 3)))
+    first, steps = used[0], numeric_values(columns[used[0]]) or []
+    is_serial = len(steps) == len(body) and all(b - a == 1 for a, b in pairwise(steps))
+    is_unnamed = _ROW_NUMBER.fullmatch(str(header[first])) is not None
+    if is_serial and is_unnamed and first + 1 in set(wordy) - set(spare):
+        notes.append(note("row numbers", "The first column only numbers the rows."))
+        spare.append(first)
+    return spare
 
 
-def _pad(lines: list[Line], size: int) -> list[Line]:
-    return [Line(at, cells + [""] * (size - len(cells))) for at, cells in lines]
+def _is_words(cell: Cell) -> bool:
+    text = str(cell)
+    return any(map(str.isalpha, text)) and not (is_figure(cell) or looks_missing(text))
 
 
 def _is_mostly_text(body: list[Line], column: int) -> bool:
     cells = [line.cells[column] for line in body]
-    return sum(cell != "" and not _is_count(cell) for cell in cells) > len(cells) / 2
+    return sum(cell != "" and not is_figure(cell) for cell in cells) > len(cells) / 2
 
 
 def _is_footnote(line: Line, previous: Line, width: int) -> bool:
     cells = [cell for cell in line.cells if cell != ""]
-    numbers = sum(map(_is_count, cells))
-    if _is_count(cells[0]) or numbers > 1:
+    numbers = sum(map(is_figure, cells))
+    if is_figure(cells[0]) or numbers > 1:
         return False
     if numbers and filled(line.cells)[-1] == width - 1 > 1 and "" in line.cells[:width]:
         return False  # a row with some counts missing
@@ -121,7 +179,7 @@ def _align_short_header(
 
     if is_short(body[0], body[1:]) and _ascends(body[0].cells):
         names = [cells[0] for _, cells in body[1:]]
-        if not all(map(_is_count, names)) or _ascends(names):
+        if not all(map(is_figure, names)) or _ascends(names):
             return above, [shifted(body[0]), *body[1:]]
     # A title with commas can be one field short too, but a real header follows it.
     has_own_header = body[0].cells[used[0]] == ""
@@ -159,7 +217,7 @@ def _starts_with_header(body: list[Line], label_column: int, notes: list[str]) -
         return len(body) > 1
     cells = [cell for i, cell in enumerate(cells) if i != label_column and cell != ""]
     in_sequence = _in_sequence(cells)
-    if _is_count(corner):
+    if is_figure(corner):
         if (
             in_sequence
             and len(body) > 2
@@ -176,12 +234,12 @@ def _starts_with_header(body: list[Line], label_column: int, notes: list[str]) -
             )
         return False
 
-    numeric_rows = sum(_is_count(line.cells[label_column]) for line in body[1:])
+    numeric_rows = sum(is_figure(line.cells[label_column]) for line in body[1:])
     is_clear = in_sequence or numeric_rows > (len(body) - 1) / 2
     # A single row of counts is no table, so a first line of two is taken for counts.
     in_doubt = not is_clear and len(body) > 2
     is_header = is_clear or (
-        in_doubt and (_ascends(cells) or not all(map(_is_count, cells)))
+        in_doubt and (_ascends(cells) or not all(map(is_figure, cells)))
     )
     notes.append(
         (warning if in_doubt else note)(
@@ -226,7 +284,7 @@ def _drop_subheadings(
     def is_subheading(line: Line) -> bool:
         if line.cells[label_column] != "":
             return filled(line.cells) == [label_column]
-        return not any(map(_is_count, line.cells))
+        return not any(map(is_figure, line.cells))
 
     start = next((i for i, line in enumerate(body) if not is_subheading(line)), 0)
     notes += left_out_notes(body[:start], "below the header")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from contab_sm._messages import listed, note
-from contab_sm.counts.notation import tidy
+from contab_sm.counts.notation import is_number, tidy
 
 # A float is a fraction that the file stores as a number, so its notation is in no
 # doubt. Everything else is text.
@@ -32,12 +32,14 @@ class Sheet:
     """A stream of lines, and the notes on how they were read.
 
     `sep` is the separator of a text file. It is None where each cell has its own
-    address, so that the length of a line means nothing.
+    address, so that the length of a line means nothing. `heading` is the name of the
+    columns' variable, if the lines are known to be a header and rows of counts.
     """
 
     lines: Iterator[tuple[int, Sequence[Cell]]]
     sep: str | None = None
     notes: list[str] = field(default_factory=list)
+    heading: str | None = None
 
 
 def as_cell(value: object) -> Cell:
@@ -58,6 +60,17 @@ def tidy_lines(lines: Iterable[tuple[int, Sequence[Cell]]]) -> Iterator[Line]:
 def filled(cells: Sequence[Cell]) -> list[int]:
     """The positions of the cells that hold something."""
     return [position for position, cell in enumerate(cells) if cell != ""]
+
+
+def padded(lines: list[Line]) -> list[Line]:
+    """The lines with empty cells added, to make them equally long."""
+    size = max((len(line.cells) for line in lines), default=0)
+    return [Line(at, cells + [""] * (size - len(cells))) for at, cells in lines]
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell is a number or a percentage."""
+    return is_number(cell.removesuffix("%") if isinstance(cell, str) else cell)
 
 
 def is_remark(cell: Cell) -> bool:

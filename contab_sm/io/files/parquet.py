@@ -12,16 +12,21 @@ from typing import Any
 import pandas as pd
 
 from contab_sm._checks import import_extra
-from contab_sm._messages import say
+from contab_sm._messages import note, say
+from contab_sm._typing import BoolArray
+from contab_sm.counts.crossing import Crossed
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.notation import is_number
 from contab_sm.counts.request import Request
+from contab_sm.counts.tally import Tally
+from contab_sm.counts.weights import holds_numbers
+from contab_sm.io.files.labels import typed_order
 from contab_sm.io.files.lines import HEAD_LINES, Cell, Line, Sheet, as_cell
 from contab_sm.io.files.long_form import read_long_form
 from contab_sm.io.files.options import Options
 from contab_sm.io.files.record_signs import long_form_names, records_error
 from contab_sm.io.files.source import TypedSource
-from contab_sm.io.files.table import read_table
+from contab_sm.io.files.table import MAX_TABLE_CELLS, counts_of, read_table
 from contab_sm.io.source import Names
 
 PIECE_ROWS = 250_000
@@ -60,6 +65,30 @@ class ParquetSource(TypedSource):
         for batch in batches:
             yield pd.DataFrame({name: _as_column(batch[name]) for name in names})
 
+    def cross(
+        self, tally: Tally, request: Request, keep: BoolArray | None = None
+    ) -> Crossed:
+        given = typed_order(request, {name: tally.keys[name] for name in request.keys})
+        # Only text categories keep their order. pandas' metadata tells of others.
+        lost = [
+            column["name"]
+            for column in (self._schema.pandas_metadata or {}).get("columns", [])
+            if column["name"] in request.variables
+            and (column.get("metadata") or {}).get("ordered")
+            and not (column["name"] in given or tally.keys[column["name"]].ordered)
+        ]
+        notes = tuple(
+            note(
+                "lost order",
+                "{!r} was an ordered categorical, but Parquet keeps that order only "
+                "for text. Its values are taken in ascending order; give any other "
+                "with `order=`.",
+                name,
+            )
+            for name in lost
+        )
+        return super().cross(replace(tally, notes=tally.notes + notes), request, keep)
+
 
 def _as_column(values: Any) -> Any:
     kind = str(values.type)
@@ -96,6 +125,13 @@ def read_parquet_table(file: Any, options: Options) -> Counts:
         return read_long_form(partial(ParquetSource, file), long_form, options)
 
     column_names = [x.get("name") for x in metadata.get("column_indexes", [])]
+    has_levels = len(stored) > 1 or len(column_names) > 1
+    size = file.metadata.num_rows * len(names)
+    if has_levels and options.labels in (None, "both") and size <= MAX_TABLE_CELLS:
+        frame = file.read().to_pandas()
+        is_numeric = all(holds_numbers(column) for _, column in frame.items())
+        if is_numeric and frame.index.is_unique and frame.shape[1] > 1:
+            return counts_of(frame, options)
     column_name = column_names[0] if len(column_names) == 1 else None
     has_index = len(stored) + len(ranges) == 1
     if options.labels is None and column_name is not None:

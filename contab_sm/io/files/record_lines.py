@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from contab_sm._messages import note, plural
+from contab_sm.counts.mistakes import import_id_lines
 from contab_sm.counts.notation import is_number, tidy
 from contab_sm.counts.notes import warning
 from contab_sm.counts.totals import is_total_word
@@ -69,6 +70,9 @@ class RecordLines:
         header = _find_header(head, set(map(tidy, wanted)))
         below = [line for line in head if line.number > header.number]
         self.notes += left_out_notes(head[: head.index(header)], "above the header")
+        skipped = below[: import_id_lines(cells for _, cells in below)]
+        self.notes += left_out_notes(skipped, "which Qualtrics adds to the header")
+        start, below = (skipped or [header])[-1].number, below[len(skipped) :]
         self.header = [str(cell) for cell in header.cells]
         if self._sep is not None and _has_row_names(header, below):
             self.header.insert(0, "")
@@ -86,7 +90,7 @@ class RecordLines:
         self.names = [name for name in self._columns if name != ""]
         self._below = [cells for _, cells in below]
         self._first = self._below[0] if below else []
-        self._lines = chain((x for x in raw_head if x[0] > header.number), lines)
+        self._lines = chain((x for x in raw_head if x[0] > start), lines)
 
     def spelled(self, name: Hashable) -> str:
         """A column's name as the file has it."""

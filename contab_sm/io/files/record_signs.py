@@ -1,20 +1,13 @@
 """Telling a file of records from a table of counts, when no variable is named."""
 
-import re
 import string
 from itertools import pairwise
 
 from contab_sm._messages import say
+from contab_sm.counts.mistakes import IDENTIFIER
 from contab_sm.counts.notation import is_number, numeric_values
 from contab_sm.counts.weights import is_frequency_name
 from contab_sm.io.files.lines import Cell, Line, filled, quoted
-
-_IDENTIFIER = re.compile(
-    r"id|index|obs|record|name|person|subject|respondent|participant"
-    r"|(case|patient|person|record|respondent|subject|participant|user|row)"
-    r"[ _.]?(id|no|number|code)|.*[ _.]id",
-    re.IGNORECASE,
-)
 
 
 def likely_header(lines: list[Line]) -> Line:
@@ -101,7 +94,7 @@ def sign_of_records(
         if all(sides) and not all(_in_order(side or []) for side in sides):
             return "its first line and first column hold numbers in no order"
         return None
-    if size > 2 and _IDENTIFIER.fullmatch(corner):
+    if size > 2 and IDENTIFIER.fullmatch(corner):
         return f"its first column, {corner!r}, looks like an identifier"
     if corner and len(counts) == 1:
         return "it has only one column of numbers"

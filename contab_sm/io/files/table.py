@@ -15,17 +15,19 @@ from contab_sm._typing import FloatArray
 from contab_sm.counts.categories import arrange, read_order
 from contab_sm.counts.codes import Variable
 from contab_sm.counts.labelled import Counts, read_counts
-from contab_sm.counts.lookalikes import lookalike_notes
 from contab_sm.counts.missing import MissingCodes
 from contab_sm.counts.notation import is_number, numeric_values
 from contab_sm.counts.notes import warning
 from contab_sm.counts.request import Request
+from contab_sm.counts.totals import may_be_subtotal
+from contab_sm.io.files.exports import from_spss
 from contab_sm.io.files.labels import (
     kept_as_category_notes,
     typed_labels,
     typed_order,
 )
 from contab_sm.io.files.layout import Layout, find_layout
+from contab_sm.io.files.levels import find_levels
 from contab_sm.io.files.lines import HEAD_LINES, Line, Sheet, tidy_lines
 from contab_sm.io.files.long_form import read_long_form
 from contab_sm.io.files.numbers import DecimalMark
@@ -46,6 +48,11 @@ def read_table(sheet: Sheet, options: Options) -> Counts:
     head = list(islice(lines, HEAD_LINES))
     if not head:
         raise ValueError("The file holds no data.")
+    may_be_export = sheet.heading is None and options.labels in (None, "both")
+    if may_be_export and (export := from_spss(sheet, head)):
+        return read_table(export, options)
+    if sheet.heading is not None:
+        options = replace(options, labels="both")
     if options.labels is None and (names := long_form_names(head)):
         sheet = replace(sheet, lines=chain(head, lines))
         # R lists the cells in the order of its factors' levels.
@@ -60,22 +67,30 @@ def read_table(sheet: Sheet, options: Options) -> Counts:
     layout = _checked_layout(head, sheet, options)
     if rest := list(lines):
         layout = _checked_layout(head + rest, sheet, options)
+    values, notes = _values(layout, DecimalMark(options.decimal, sheet.sep))
+    table: Any = values
+    if layout.axes is not None:
+        table = pd.DataFrame(values, *layout.axes)
+    else:
+        corner, rows, columns = _labels(layout)
+        _check_labels(layout, rows, columns)
+        if rows or columns:
+            index = pd.Index(rows, name=corner or None) if rows else None
+            table = pd.DataFrame(values, index, columns or None)
+            table.columns.name = sheet.heading or None
+    return counts_of(table, options, (*sheet.notes, *layout.notes, *notes))
+
+
+def counts_of(table: Any, options: Options, notes: tuple[str, ...] = ()) -> Counts:
+    """Check the table that a file holds, and apply the options to it."""
     request = options.request
     refuse_options(
         "a table of counts, only to records",
         missing=None if request.missing == "drop" else request.missing,
         na_values=MissingCodes(request.na_values) or None,
     )
-    values, notes = _values(layout, DecimalMark(options.decimal, sheet.sep))
-    corner, rows, columns = _labels(layout)
-    _check_labels(layout, rows, columns)
-    if rows or columns:
-        index = pd.Index(rows, name=corner or None) if rows else None
-        counts = read_counts(pd.DataFrame(values, index, columns or None), options.nobs)
-    else:
-        counts = read_counts(values, options.nobs)
-    counts = replace(counts, notes=(*sheet.notes, *layout.notes, *notes, *counts.notes))
-    return _relabelled(counts, request.order)
+    counts = read_counts(table, options.nobs)
+    return _relabelled(replace(counts, notes=notes + counts.notes), request.order)
 
 
 def _within_limit(lines: Iterator[Line]) -> Iterator[Line]:
@@ -95,6 +110,12 @@ def _within_limit(lines: Iterator[Line]) -> Iterator[Line]:
 
 
 def _checked_layout(lines: list[Line], sheet: Sheet, options: Options) -> Layout:
+    if (
+        options.labels in (None, "both")
+        and sheet.heading is None
+        and (levels := find_levels(lines, certain=options.labels is not None))
+    ):
+        return levels
     layout = find_layout(lines, options.labels, delimited=sheet.sep is not None)
     if not layout.body or not layout.count_columns:
         raise records_error(lines, "it has labels but no counts")
@@ -102,6 +123,7 @@ def _checked_layout(lines: list[Line], sheet: Sheet, options: Options) -> Layout
         return layout
     corner, rows, columns = _labels(layout)
     counts = [[cells[i] for _, cells in layout.body] for i in layout.count_columns]
+    rows = [label for label in rows if not may_be_subtotal(label)] or rows
     if reason := sign_of_records(corner, rows, columns, counts):
         raise records_error(lines, reason, certain=len(set(rows)) < len(rows))
     numbered = numeric_values(rows)
@@ -146,7 +168,7 @@ def _check_labels(layout: Layout, rows: list[str], columns: list[str]) -> None:
         raise ValueError(f"Field {field} of the header is empty. Label each column.")
     for side, labels in (("row", rows), ("column", columns)):
         for label, times in Counter(labels).items():
-            if times > 1:
+            if times > 1 and not may_be_subtotal(label):
                 raise ValueError(
                     f"The {side} label {label!r} occurs {times} times. Give each "
                     f"{side} its own label, or add those {side}s together."
@@ -186,7 +208,9 @@ def _not_a_count(layout: Layout, line: Line, position: int) -> ValueError:
 def _relabelled(counts: Counts, order: Any) -> Counts:
     """Type the labels, now that the totals' are gone, and apply `order`."""
     axes = [counts.rows, counts.columns]
-    sides = [[] if isinstance(x, pd.RangeIndex) else list(x) for x in axes]
+    sides = [
+        list(x) if x.inferred_type == "string" and x.is_unique else [] for x in axes
+    ]
     types, notes = typed_labels(*sides)
     notes += kept_as_category_notes(
         [*sides[0], *sides[1]], "If that stands for missing values, take it out."
@@ -195,7 +219,6 @@ def _relabelled(counts: Counts, order: Any) -> Counts:
     for side, typed in enumerate(types):
         if typed:
             axes[side] = pd.Index(list(typed.values()), name=axes[side].name)
-            notes += lookalike_notes(axes[side])
     keys = {
         name: Variable(axis.name or name, np.arange(len(axis)), axis)
         for name, axis in zip(names, axes, strict=True)

@@ -1,0 +1,140 @@
+"""Tables with several levels of labels on a side, as pandas writes a MultiIndex."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+import pandas as pd
+
+from contab_sm._messages import note
+from contab_sm.counts.mistakes import IDENTIFIER
+from contab_sm.counts.notation import is_number
+from contab_sm.counts.notes import warning
+from contab_sm.counts.totals import is_total_word, may_be_subtotal
+from contab_sm.counts.weights import is_frequency_name
+from contab_sm.io.files.layout import Layout
+from contab_sm.io.files.lines import Line, filled, is_figure, left_out_notes, padded
+
+_MOST_LEVELS = 4
+
+Key = tuple[str, ...]
+
+
+def find_levels(lines: list[Line], certain: bool) -> Layout | None:
+    """The layout, if a side has an outer level whose labels each span several lines.
+
+    `certain` says that the caller vouches for a table of counts.
+    """
+    lines = padded(lines)
+    full = [at for at, line in enumerate(lines) if len(filled(line.cells)) > 1]
+    if len(full) < 3:
+        return None
+    above, table, below = (
+        lines[: full[0]],
+        lines[full[0] : full[-1] + 1],
+        lines[full[-1] + 1 :],
+    )
+    for height in range(_MOST_LEVELS, 0, -1):
+        for width in range(1, _MOST_LEVELS + 1):
+            if max(height, width) > 1 and (layout := _layout(table, height, width)):
+                layout.notes += left_out_notes(above, "above the table")
+                layout.notes += left_out_notes(below, "below the table")
+                layout.notes.append(_levels_note(layout, certain))
+                return layout
+    return None
+
+
+def _layout(lines: list[Line], height: int, width: int) -> Layout | None:
+    """The table with so many lines of column labels, and columns of row labels."""
+    header, body = lines[:height], lines[height:]
+    count_columns = list(range(width, filled(lines[-1].cells)[-1] + 1))
+    if len(body) < 2 or len(count_columns) < 2:
+        return None
+    corner = header[-1].cells[:width]
+    # Under several levels of columns, the rows' variables get a line of their own.
+    has_names = height > 1 and filled(body[0].cells)[-1] < width
+    if has_names:
+        corner, body = body[0].cells[:width], body[1:]
+    elif height > 1:
+        corner = ["" for _ in corner]
+    if not all(is_figure(cells[at]) for _, cells in body for at in count_columns):
+        return None
+    if any(filled(cells)[-1] > count_columns[-1] for _, cells in lines):
+        return None
+    rows = _keys([[str(x) for x in cells[:width]] for _, cells in body])
+    columns = _keys([[str(cells[at]) for _, cells in header] for at in count_columns])
+    if rows is None or columns is None:
+        return None
+    # A title with commas in it is no outer level.
+    inner = [key for key in columns if not _is_margin(key)]
+    if height > 1 and not (has_names or _is_crossed(inner)):
+        return None
+    if width > 1 and (
+        any(IDENTIFIER.fullmatch(str(name)) for name in corner)
+        or any(is_frequency_name(key[-1], surely=True) for key in columns)
+        or (height == 1 and "" in corner and filled(corner))
+    ):
+        return None
+    names = [
+        "".join(map(str, cells[:width])) if height > 1 else "" for _, cells in header
+    ]
+    axes = _axis(rows, list(map(str, corner))), _axis(columns, names)
+    return Layout(header[-1], body, None, count_columns, [], axes)
+
+
+def _keys(written: list[list[str]]) -> list[Key] | None:
+    """Each line's labels, if they are those of a MultiIndex with no level to spare.
+
+    An outer label that is left blank, as in a merged cell, is the one before it.
+    """
+    keys: list[Key] = []
+    for labels in written:
+        start = next((at for at, label in enumerate(labels) if label), None)
+        if start is None or (start and not keys):
+            return None
+        key = (*(keys[-1][:start] if start else ()), *labels[start:])
+        if "" in key and not _is_margin(key):
+            return None
+        keys.append(key)
+    inner = [key for key in keys if not _is_margin(key)]
+    if len(set(inner)) < len(inner) or not inner:
+        return None
+    if len(keys[0]) == 1:
+        return keys
+    outer = [key[:-1] for key in inner]
+    is_grouped = len(list(groupby(outer))) == len(set(outer)) < len(outer)
+    # Numbers are more likely counts, unless the same few recur in every group.
+    is_numeric = any(is_number(key[-1]) for key in inner)
+    return keys if is_grouped and (_is_crossed(inner) or not is_numeric) else None
+
+
+def _is_margin(key: Key) -> bool:
+    return may_be_subtotal(key) or (is_total_word(key[0]) and not any(key[1:]))
+
+
+def _is_crossed(keys: Sequence[Key]) -> bool:
+    """Whether over half of all combinations of the levels' labels occur."""
+    levels = [len(set(labels)) for labels in zip(*keys, strict=True)]
+    return min(levels) > 1 and math.prod(levels) < 2 * len(keys)
+
+
+def _axis(keys: list[Key], names: list[str]) -> pd.Index:
+    if len(names) == 1:
+        return pd.Index([key[0] for key in keys], name=names[0] or None)
+    return pd.MultiIndex.from_tuples(keys, names=[name or None for name in names])
+
+
+def _levels_note(layout: Layout, certain: bool) -> str:
+    assert layout.axes is not None
+    rows, columns = layout.axes
+    keys = [key for key in rows if rows.nlevels > 1 and not _is_margin(key)]
+    # Records that are sorted by group look like rows whose inner labels never recur.
+    in_doubt = keys and not certain and len({key[-1] for key in keys}) == len(keys)
+    return (warning if in_doubt else note)(
+        "levels",
+        "The table was read with {} of labels on its rows and {} on its columns. If "
+        "the lines are records, name two columns with `rows=` and `columns=`; if all "
+        "is well, `labels='both'` says so.",
+        "one level" if rows.nlevels == 1 else f"{rows.nlevels} levels",
+        columns.nlevels,
+    )

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint test-oldest
+.PHONY: demo test lint test-oldest test-spark
 
 demo: $(VENV)/has-package
 	$(BIN)/contab-sm --dataset vision
@@ -15,6 +15,11 @@ lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests that run on each engine, on Spark in local mode.
+test-spark: $(VENV)/has-tools
+	scripts/setup_spark.sh $(BIN)/python
+	$(BIN)/python -m pytest -m spark tests/io
 
 # The oldest versions that pyproject.toml allows. PYTHON must be 3.10.
 test-oldest:

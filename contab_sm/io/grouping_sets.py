@@ -21,7 +21,9 @@ def group_by_sets(
         return _in_duckdb(records, sets, keys, totals)
     if records.implementation.is_spark_like():
         return _in_spark(records, sets, keys, amounts)
-    # Polars reads the source that these queries share once. Arrow's is in memory.
+    if records.implementation.is_polars():
+        # The streaming engine then feeds all the queries from one pass.
+        records = nw.from_native(records.to_native().cache())
     sums = [nw.col(name).sum() for name in amounts]
     grouped = [
         records.group_by(*chosen)

@@ -14,6 +14,7 @@ from contab_sm._typing import FloatArray
 from contab_sm.counts.order_notes import is_unevenly_spaced, order_notes
 from contab_sm.inference.estimators import Estimator
 from contab_sm.inference.fit import fit
+from contab_sm.inference.progress import progress
 from contab_sm.io.pairs import Pairs
 from contab_sm.measures.base import Measure
 from contab_sm.results.fitting import prepared
@@ -31,13 +32,16 @@ def estimate_pairs(
     matrix = np.full((len(names), len(names)), np.nan)
     remarks: dict[str, list[Entry]] = defaultdict(list)
     lowest = measure.bounds[0]
-    for placed, entries, tables in _batches(_tables(measure, pairs, remarks)):
-        lowest = min(lowest, placed.bounds[0])
-        estimates = fit(placed, tables, [estimator], std_err=False).estimates[0]
-        for entry, table, estimate in zip(entries, tables, estimates, strict=True):
-            matrix[entry] = estimate
-            if np.isnan(estimate):
-                remarks[placed.undefined_note(table)].append(entry)
+    size = len(names)
+    with progress(size * (size + 1) // 2 if measure.symmetric else size**2) as advance:
+        for placed, entries, tables in _batches(_tables(measure, pairs, remarks)):
+            lowest = min(lowest, placed.bounds[0])
+            found = fit(placed, tables, [estimator], std_err=False).estimates[0]
+            for entry, table, estimate in zip(entries, tables, found, strict=True):
+                matrix[entry] = estimate
+                if np.isnan(estimate):
+                    remarks[placed.undefined_note(table)].append(entry)
+            advance(len(entries))
     if measure.symmetric:
         below = np.tril_indices(len(names), -1)
         matrix[below] = matrix.T[below]

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from contab_sm._checks import check_alpha, check_count
 from contab_sm._typing import FloatArray, Seed
@@ -20,6 +19,7 @@ from contab_sm.inference.estimators import (
     resolve_estimator,
 )
 from contab_sm.inference.intervals.methods import check_interval
+from contab_sm.inference.progress import progress as progress_bar
 from contab_sm.measures.base import Measure, check_measure
 from contab_sm.results.fitting import prepared
 from contab_sm.sampling.multinomial import MULTINOMIAL
@@ -31,7 +31,6 @@ _DEFAULT_ESTIMATORS = ("plugin", "bias_corrected", "logit_corrected", "bayes")
 _BLOCK_CELLS = 80_000
 # Replicates in one task, when each needs an interval worked out by itself.
 _SLOW_TASK = 25
-_SECONDS_BEFORE_PROGRESS = 3
 
 
 class _Task(NamedTuple):
@@ -113,7 +112,7 @@ def simulate(
         own = np.random.default_rng([*key, task.part.stop])
         return study.sums(drawn.reshape(-1, *table.shape), own)
 
-    step = _SLOW_TASK if set(study.intervals) - {"wald"} else replications
+    step = _SLOW_TASK if study.is_slow else replications
     tasks = (
         _Task(n, block, part)
         for n in sizes
@@ -121,15 +120,10 @@ def simulate(
         for part in chunks(block.stop - block.start, 1, step)
     )
     sums: dict[int, Any] = dict.fromkeys(sizes, 0.0)
-    with tqdm(
-        total=replications * len(sizes),
-        unit=" tables",
-        disable=progress is False,
-        delay=0 if progress else _SECONDS_BEFORE_PROGRESS,
-    ) as bar:
+    with progress_bar(replications * len(sizes), shown=progress) as advance:
         for task, result in in_order(run, tasks, workers):
             sums[task.nobs] += result
-            bar.update(task.part.stop - task.part.start)
+            advance(task.part.stop - task.part.start)
     return SimulationResults(study, sums, replications)
 
 

@@ -26,11 +26,11 @@ class StatsmodelsTable(Table):
     @property
     def table(self) -> FloatArray:
         """A copy of the cells, since statsmodels' classes write into what they get."""
-        return vars(self)["table"].copy()
+        return self.__dict__["table"].copy()
 
     @table.setter
     def table(self, values: FloatArray) -> None:
-        vars(self)["table"] = values
+        self.__dict__["table"] = values
 
     def _inherited(self, name: str) -> Any:
         with np.errstate(divide="ignore", invalid="ignore"):

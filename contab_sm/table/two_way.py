@@ -261,6 +261,7 @@ class ContingencyTable(
             ``"logit_corrected"`` does so within the range. ``"bayes"`` adds to each
             cell the amount that minimises the MSE. ``"uniform"``, ``"jeffreys"``,
             ``"perks"`` and ``"fienberg_holland"`` are other Dirichlet priors.
+            ``"calibrated"`` is median-unbiased.
 
         Returns
         -------

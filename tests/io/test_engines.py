@@ -3,6 +3,7 @@
 import datetime
 import decimal
 
+import joblib
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -18,6 +19,8 @@ pl = pytest.importorskip("polars")
 duckdb = pytest.importorskip("duckdb")
 dd = pytest.importorskip("dask.dataframe")
 distributed = pytest.importorskip("distributed")
+
+pytestmark = pytest.mark.filterwarnings("ignore:The weights in")
 
 NAN = float("nan")
 LEVELS = ["low", "mid", "high"]
@@ -37,22 +40,6 @@ def cluster():
         distributed.Client(local, set_as_default=False) as client,
     ):
         yield client
-
-
-@pytest.fixture(params=["polars", "polars-lazy", "pyarrow", "duckdb", "dask"])
-def engine(request):
-    """A function that hands an Arrow table to one engine."""
-    return {
-        "polars": pl.from_arrow,
-        "polars-lazy": lambda table: pl.from_arrow(table).lazy(),
-        "pyarrow": lambda table: pa.concat_tables([table[:2], table[2:]]),
-        "duckdb": duckdb.from_arrow,
-        "dask": lambda table: dd.from_pandas(in_pandas(table), npartitions=2),
-    }[request.param]
-
-
-def in_pandas(table):
-    return table.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
 
 
 def assert_same(found, expected):
@@ -192,6 +179,39 @@ def test_declared_orders():
         assert_same(counts, count_records(ordered))
 
 
+def test_dask_categories_that_are_unknown():
+    plain = pd.DataFrame({"r": ["high", "low", None, "high"], "c": list("xyxy")})
+    ordered = plain.astype({"r": pd.CategoricalDtype(LEVELS, ordered=True)})
+    data = dd.from_pandas(ordered, npartitions=2)
+    data["r"] = data.r.cat.as_unknown()
+    assert_same(count_records(data), count_records(ordered))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        pd.date_range("2021-10-31 00:30Z", periods=2, freq="60min").tz_convert(
+            "Europe/Berlin"
+        ),
+        pd.to_datetime([10**18, 10**18 + 1]),
+        pd.to_timedelta([1, 2]),
+    ],
+    ids=["clocks go back", "instants", "durations"],
+)
+def test_times_that_python_cannot_tell_apart(times, tmp_path):
+    frame = pd.DataFrame({"r": times[[0, 1, 1]], "c": list("xxy")})
+    frame.to_parquet(tmp_path / "t.parquet")
+    for table in (
+        *map(
+            cs.ContingencyTable.from_data,
+            (pl.from_pandas(frame), pa.table(frame), dd.from_pandas(frame, 3)),
+        ),
+        cs.ContingencyTable.from_file(tmp_path / "t.parquet", rows="r", columns="c"),
+    ):
+        assert_array_equal(table.table, [[1, 0], [1, 1]])
+        assert list(table.counts.index) == list(times)
+
+
 def test_dictionary_encoding_is_no_order():
     plain = pd.DataFrame({"r": ["z", "b", None, "a"], "c": list("xyxy")})
     pieces = [pa.array(plain.r[at : at + 2]).dictionary_encode() for at in (0, 2)]
@@ -204,9 +224,9 @@ def test_dictionary_encoding_is_no_order():
 
 
 @pytest.fixture
-def fetched(monkeypatch, request):
+def fetched(monkeypatch, engine_name):
     """The number of rows in each result that an engine hands back."""
-    if "dask" in request.node.name:
+    if engine_name == "dask":
         pytest.skip("Dask hands back tallies")
     sizes = []
     collect = engines._collect
@@ -241,13 +261,28 @@ def test_many_cells_are_all_fetched(engine, survey, monkeypatch):
     assert_same(count_records(engine(survey), weights="w"), expected)
 
 
-def test_parquet_on_a_distributed_cluster(cluster, survey, tmp_path):
-    frame = survey.to_pandas()
-    for part in range(4):
-        frame[part::4].to_parquet(tmp_path / f"{part}.parquet", index=False)
-    with cluster.as_current(), distributed.get_task_stream(cluster) as stream:
-        counts = count_records(dd.read_parquet(tmp_path), weights="w")
-    assert_same(counts, count_records(frame, weights="w"))
-    workers = {task["worker"] for task in stream.data}
-    assert workers
-    assert all(address.startswith("tcp://127.0.0.1:") for address in workers)
+def test_counting_and_simulating_on_a_distributed_cluster(cluster, survey, tmp_path):
+    frame = survey.to_pandas().assign(site=np.arange(500) % 3)
+    for part in range(10):
+        frame[part::10].to_parquet(tmp_path / f"{part}.parquet", index=False)
+
+    def analyses(data, workers):
+        measure = cs.PRV(f=lambda x: x**3 - x)
+        yield cs.estimate(data, measure, "grade", "score", "site").summary_frame()
+        yield cs.association_matrix(data, weights="w", missing="category")
+        options = {"replications": 500, "rng": 0, "workers": workers}
+        yield cs.simulate(
+            measure, [[3, 1], [1, 2]], [20, 40], **options
+        ).summary_frame()
+
+    on_cluster = analyses(dd.read_parquet(tmp_path), -1)
+    for expected in analyses(frame, 1):
+        with (
+            cluster.as_current(),
+            joblib.parallel_config("dask", client=cluster),
+            distributed.get_task_stream(cluster) as stream,
+        ):
+            pd.testing.assert_frame_equal(next(on_cluster), expected)
+        workers = {task["worker"] for task in stream.data}
+        assert workers
+        assert all(address.startswith("tcp://127.0.0.1:") for address in workers)

@@ -1,5 +1,9 @@
 """Simulation studies against exact enumeration."""
 
+import importlib
+import sys
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -120,3 +124,34 @@ def test_a_long_study_spreads_out_with_the_same_result(monkeypatch):
     monkeypatch.setattr("contab_sm.simulation.workers._SECONDS_ALONE", 0)
     spread = study(measure, WORKED, [10, 20, 30]).summary_frame()
     pd.testing.assert_frame_equal(alone, spread, check_exact=True)
+
+
+def test_workers_run_the_function_that_the_caller_has(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    source = "def cell(p):\n    return p[{}]\n\ndef share(p):\n    return cell(p)\n"
+    path = tmp_path / "edited_measure.py"
+    path.write_text(source.format("0, 0"))
+    module = importlib.import_module("edited_measure")
+    monkeypatch.setitem(sys.modules, "edited_measure", module)
+    for cell in "0, 1", "1, 1":
+        path.write_text(source.format(cell))
+        measure = cs.CustomMeasure(importlib.reload(module).share)
+        path.write_text("raise RuntimeError('edited again, and not reloaded')")
+        one, two = (
+            study(measure, WORKED, [10, 20], replications=50, workers=workers)
+            for workers in (1, 2)
+        )
+        pd.testing.assert_frame_equal(one.summary_frame(), two.summary_frame())
+
+
+def test_a_function_that_cannot_be_sent_runs_here(monkeypatch):
+    lock = threading.Lock()
+    measure = cs.CustomMeasure(lambda p: p[0, 0] + lock.locked())
+    options = {"nobs": [10, 20], "replications": 50}
+    alone = study(measure, WORKED, workers=1, **options).summary_frame()
+    with pytest.warns(cs.ContingencyWarning, match="cannot be sent"):
+        asked = study(measure, WORKED, workers=2, **options)
+    monkeypatch.setattr("contab_sm.simulation.workers._SECONDS_ALONE", 0)
+    for found in asked, study(measure, WORKED, **options):
+        pd.testing.assert_frame_equal(found.summary_frame(), alone)

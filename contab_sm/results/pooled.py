@@ -1,0 +1,226 @@
+"""One measure, pooled over strata."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from statsmodels.iolib.summary import Summary
+
+from contab_sm._checks import check_alpha, check_option
+from contab_sm._messages import note, say
+from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.counts.labelled import Counts
+from contab_sm.counts.order_notes import order_notes
+from contab_sm.counts.stacking import strata_text
+from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
+from contab_sm.inference.fit import fit
+from contab_sm.inference.hypothesis_tests import HypothesisTest
+from contab_sm.inference.intervals.wald import wald
+from contab_sm.inference.strata import pooling
+from contab_sm.inference.strata.reliability import pooling_doubt
+from contab_sm.inference.strata.tests import breslow_day, informative
+from contab_sm.measures.base import Measure
+from contab_sm.measures.risks import OddsRatio, RiskComparison
+from contab_sm.report import blocks
+from contab_sm.report.hypotheses import hypotheses_block
+from contab_sm.report.page import Block, Cell, Page, ShowsSummary
+from contab_sm.results.fitting import prepared
+from contab_sm.results.sampled import require_observations, sampling_of
+from contab_sm.results.single import FRAME_COLUMNS
+
+_MANTEL_HAENSZEL = "mantel_haenszel"
+# Cochran's Q takes each stratum's estimate for normal, with a known variance.
+_LEAST_CELL_MEAN = 10
+
+
+def strata_last(counts: Counts) -> FloatArray:
+    """The cells in the shape (rows, columns, strata), where sums are fast."""
+    return np.ascontiguousarray(counts.values.transpose(1, 2, 0))
+
+
+class PooledResult(ShowsSummary):
+    """What `StratifiedTable.pooled` returns.
+
+    Attributes
+    ----------
+    estimate, std_err : float
+        On the measure's own scale, also for a ratio.
+    measure : Measure
+    weights, estimator : str
+    nobs : float
+        The observations in all strata.
+    """
+
+    def __init__(
+        self,
+        measure: Measure,
+        counts: Counts,
+        keys: pd.Index,
+        weights: str | None,
+        estimator: EstimatorLike | None,
+    ) -> None:
+        require_observations(counts, "Pooling over strata")
+        self.measure, self._counts = prepared(measure, counts)
+        self._keys = keys
+        self.weights = _resolve_weights(measure, weights)
+        self._estimator = resolve_estimator(
+            _default_estimator(measure) if estimator is None else estimator, measure
+        )
+        self.estimator = self._estimator.name
+        self.nobs = float(counts.values.sum())
+        if self.weights != _MANTEL_HAENSZEL:
+            mean, self.std_err = pooling.weighted_mean(self._strata, self.weights)
+            self.estimate = float(np.clip(mean, *self.measure.bounds))
+        elif self.estimator == "plugin":
+            found = pooling.mantel_haenszel(measure, strata_last(counts))
+            self.estimate, self.std_err = found
+        else:
+            raise ValueError(
+                say(
+                    "The Mantel-Haenszel estimate pools counts, not estimates, so it "
+                    "takes no `estimator=`. Leave that out, or choose other weights."
+                )
+            )
+
+    @cached_property
+    def _strata(self) -> pooling.Strata:
+        counts, estimators = self._counts, [self._estimator]
+        fitted = fit(self.measure, counts.values, estimators, sampling_of(counts))
+        return pooling.Strata.of(fitted)
+
+    def conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
+        """Wald's interval, on the log scale for a ratio."""
+        limits = wald(self.measure, self.estimate, self.std_err, check_alpha(alpha))
+        return float(limits[0]), float(limits[1])
+
+    @property
+    def heterogeneity(self) -> HypothesisTest:
+        """The test that the measure is the same in all strata.
+
+        It is Tarone's for the Mantel-Haenszel odds ratio, and otherwise Cochran's Q.
+        """
+        return self._heterogeneity[0]
+
+    @cached_property
+    def _heterogeneity(self) -> tuple[HypothesisTest, list[str]]:
+        if isinstance(self.measure, OddsRatio) and self.weights == _MANTEL_HAENSZEL:
+            cells = strata_last(self._counts)
+            test, smallest = breslow_day(cells[..., informative(cells)], adjust=True)
+            small, notes = smallest < 5, []
+        else:
+            strata = self._strata
+            test, used = (
+                pooling.heterogeneity(strata),
+                strata.usable("inverse_variance"),
+            )
+            small = strata.nobs[used] < _LEAST_CELL_MEAN * self._counts.values[0].size
+            notes = self._left_out(
+                ~used & self._used, "Cochran's Q", "there is no standard error"
+            )
+        if test.df and small.mean() > 0.2:
+            text = "The strata are small, so the test that they agree is rough."
+            notes.append(note("rough heterogeneity", text))
+        return test, notes
+
+    @cached_property
+    def _used(self) -> BoolArray:
+        if self.weights != _MANTEL_HAENSZEL:
+            return self._strata.usable(self.weights)
+        return ~np.isnan(self._strata.fitted.value)
+
+    def _left_out(self, chosen: BoolArray, of: str, reason: str) -> list[str]:
+        if not chosen.any():
+            return []
+        strata = strata_text(self._keys[chosen].tolist())
+        return [note("left out", "Left out of {}, as {}: {}.", of, reason, strata)]
+
+    @cached_property
+    def _doubt(self) -> str | None:
+        if self.weights == _MANTEL_HAENSZEL:
+            return None
+        with np.errstate(all="ignore"):
+            return pooling_doubt(self._strata, self.weights)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out, and when not to trust the interval or the test."""
+        undefined = np.isnan(self._strata.fitted.value)
+        pool = "the pooled estimate"
+        notes = [
+            *self._counts.notes,
+            *self._left_out(undefined, pool, "the measure is undefined there"),
+            *self._left_out(
+                ~self._used & ~undefined,
+                pool,
+                "the estimate is not finite"
+                if self.weights == "size"
+                else "there is no standard error",
+            ),
+        ]
+        if isinstance(self.measure, RiskComparison):
+            total = self._counts.values.sum(0)
+            notes += self.measure.notes(total, self.estimate)
+        else:
+            sides = self.measure.ordered_sides
+            notes += order_notes({f"the {x}": getattr(self._counts, x) for x in sides})
+        if self._doubt:
+            template = "The pooled interval is unreliable: {}."
+            notes.append(note("unreliable", template, self._doubt))
+        elif np.isnan(self.std_err) and not np.isnan(self.estimate):
+            notes.append("The pooled estimate has no standard error, and no interval.")
+        test, remarks = self._heterogeneity
+        if test.pvalue < 0.05 and not remarks:
+            notes.append(
+                "The strata differ, so the pooled value is only their average."
+            )
+        return notes + remarks
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The estimate, its standard error and its limits."""
+        row = [self.estimate, self.std_err, *self.conf_int(alpha)]
+        return pd.DataFrame([row], [self.measure.label], FRAME_COLUMNS)
+
+    def _heading(self) -> list[list[Cell]]:
+        names = [str(name) for name in self._keys.names if name is not None]
+        of = f", by {' and '.join(names)}" if names else ""
+        return [
+            *blocks.measure_lines(self.measure, self._estimator, self._counts),
+            ["Strata:", f"{len(self._keys):,}{of}"],
+            ["Weights:", pooling.WEIGHTS[self.weights]],
+        ]
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The pooled estimate and the test that the strata agree."""
+        row: list[Cell] = ["pooled", self.estimate, self.std_err, *self.conf_int(alpha)]
+        heading: list[list[Cell]] = [
+            *self._heading(),
+            ["Interval:", blocks.interval_text(alpha, "wald")],
+            ["Observations:", blocks.count_text(self.nobs)],
+        ]
+        parts = [
+            Block(heading, title=f"Pooled: {self.measure.label}"),
+            Block([row], ["", *blocks.estimate_headers(alpha)]),
+            hypotheses_block([self.heterogeneity]),
+        ]
+        return Page(parts, self.notes)
+
+
+def _resolve_weights(measure: Measure, weights: str | None) -> str:
+    check_option("weights", weights, (None, *pooling.WEIGHTS))
+    if isinstance(measure, RiskComparison):
+        return weights or _MANTEL_HAENSZEL
+    if weights == _MANTEL_HAENSZEL:
+        raise ValueError(
+            "Mantel-Haenszel weights are for the odds ratio, the risk ratio and the "
+            f'risk difference. {measure.name} takes "size" or "inverse_variance".'
+        )
+    return weights or "size"
+
+
+def _default_estimator(measure: Measure) -> str:
+    """A measure that starts at no effect is biased upwards in every stratum."""
+    correctable = not (measure.has_own_correction or measure.why_not_smooth)
+    biased = measure.no_effect == measure.bounds[0]
+    return "bias_corrected" if biased and correctable else "plugin"

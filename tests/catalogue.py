@@ -41,7 +41,6 @@ SMOOTH_CLASSICAL = [
     cs.CohenKappa(),
     cs.CohenKappa("linear"),
     cs.CohenKappa("quadratic"),
-    cs.ScottPi("linear"),
     cs.SpearmanRho(),
     cs.PearsonR(),
     cs.Polychoric(),
@@ -66,11 +65,7 @@ def fits(measure, shape):
 SMOOTH += [
     measure
     for measure in registered()
-    if measure not in SMOOTH
-    and fits(measure, (3, 3))
-    and not measure.why_not_smooth
-    # Estimates that depend on n, or a range that depends on the table's size.
-    and not isinstance(measure, cs.KrippendorffAlpha | cs.GwetAC | cs.BrennanPrediger)
+    if measure not in SMOOTH and fits(measure, (3, 3)) and not measure.why_not_smooth
 ]
 TWO_BY_TWO = [measure for measure in registered() if not fits(measure, (3, 3))]
 

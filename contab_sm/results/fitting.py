@@ -30,11 +30,6 @@ def prepared(measure: Measure, counts: Counts) -> tuple[Measure, Counts]:
     return measure, counts
 
 
-def counts_for(measure: Measure, counts: Counts) -> Counts:
-    """The counts of `prepared`."""
-    return prepared(measure, counts)[1]
-
-
 def prepared_stack(measure: Measure, tables: Any) -> tuple[Measure, FloatArray]:
     """`prepared` for an array of tables, or for a list that holds frames."""
     check_measure(measure)

@@ -7,7 +7,7 @@ import pandas as pd
 from contab_sm._checks import check_option, warn
 from contab_sm._messages import listed, say
 from contab_sm.counts.labelled import Counts
-from contab_sm.counts.order_notes import order_notes
+from contab_sm.counts.order_notes import order_notes, order_warnings
 from contab_sm.counts.pairing import align_square, shares_categories
 from contab_sm.inference.models.catalogue import MODELS
 from contab_sm.results.model_fit import STATISTICS, ModelFit, not_converged
@@ -18,13 +18,16 @@ def fit_model(name: str, counts: Counts) -> ModelFit:
     """Fit one model, or say why it does not apply."""
     check_option("The model", name, MODELS)
     _require_counts(counts)
-    return _fitted(name, _counts_for(name, counts))
+    counts = _counts_for(name, counts)
+    if MODELS[name].ordinal:
+        order_warnings(counts)
+    return _fitted(name, counts)
 
 
 def compare_models(counts: Counts) -> pd.DataFrame:
     """A row for each model that applies. The notes in ``attrs`` name the others."""
     _require_counts(counts)
-    rows = {}
+    rows, tables = {}, {}
     notes: list[str] = []
     left_out: dict[str, list[str]] = {}
     for name, model in MODELS.items():
@@ -35,7 +38,7 @@ def compare_models(counts: Counts) -> pd.DataFrame:
         except ValueError as error:
             left_out.setdefault(str(error), []).append(name)
             continue
-        fit = _fitted(name, own)
+        fit, tables[name] = _fitted(name, own), own
         rows[name] = [getattr(fit, x) for x in STATISTICS]
         rows[name] += [model.ordinal, fit.converged]
         notes += own.notes
@@ -43,6 +46,10 @@ def compare_models(counts: Counts) -> pd.DataFrame:
     index = pd.Index(rows, name="model")
     frame = pd.DataFrame(rows.values(), index, [*STATISTICS, "uses_order", "converged"])
     frame.attrs["notes"] = list(dict.fromkeys(notes))
+    # Many tables have no order, so a doubtful one gets a warning only if it decides.
+    best = [x for x in frame[["aic", "bic"]].idxmin() if MODELS[x].ordinal]
+    if best:
+        order_warnings(tables[best[0]])
     return frame
 
 

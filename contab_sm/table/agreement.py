@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from contab_sm._checks import check_count
+from contab_sm.counts.order_notes import order_warnings
 from contab_sm.counts.pairing import align_square
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures import kappa
@@ -135,4 +136,7 @@ class AgreementMethods(MeasureMethods):
         >>> ax = cs.ContingencyTable(cs.datasets.load("vision")).plot_agreement(1)
         """
         steps = check_count("steps", steps, 0)
-        return plot_agreement(align_square(self._counts, steps > 0).frame(), steps, ax)
+        counts = align_square(self._counts, ordinal=steps > 0)
+        if steps:
+            order_warnings(counts)
+        return plot_agreement(counts.frame(), steps, ax)

@@ -153,6 +153,7 @@ def test_links():
 
 
 WITH_OWN_NUMBERS = [
+    cs.ScottPi("linear", scores=[0, 3, 4]),
     cs.GwetAC("quadratic", scores=[1, 2, 5]),
     cs.BrennanPrediger([[1, 0.8, 0.1], [0.8, 1, 0], [0.1, 0, 1]]),
     cs.PearsonR([5, 2, 1], [0, 1, 10]),

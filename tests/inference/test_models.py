@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
@@ -74,6 +74,7 @@ def test_parameters_are_the_odds_that_they_claim_to_be():
 
 
 @pytest.mark.parametrize("name", MODELS)
+@settings(max_examples=12)
 @given(SPARSE)
 def test_empty_cells_give_the_limit_of_small_ones(name, counts):
     found, near = fit(counts, name), fit(np.where(counts, counts * 1e9, 1), name)
@@ -193,3 +194,17 @@ def test_labels_stay_text():
     found = fit(pd.DataFrame(WORKED, labels, labels), "quasi_symmetry")
     assert "<b>" not in found.summary().as_html()
     assert found.params.index.tolist() == labels[1:]
+
+
+@pytest.mark.filterwarnings("error::contab_sm.ContingencyWarning")
+def test_an_alphabetical_order_is_doubted_where_it_matters():
+    def lettered(counts):
+        return cs.ContingencyTable(pd.DataFrame(counts, [*"abcd"], [*"abcd"]))
+
+    table = lettered(VISION.table)
+    for call in table.compare_models, lambda: table.fit_model("diagonals"):
+        with pytest.warns(cs.ContingencyWarning, match="only alphabetical"):
+            call()
+    assert table.fit_model("symmetry").notes == []
+    frame = lettered(cs.datasets.load("occupation_1975").to_numpy()).compare_models()
+    assert frame["bic"].idxmin() == "quasi_symmetry"

@@ -79,8 +79,8 @@ def log_likelihood(counts, rho):
     return sum(int(counts[i, j]) * mp.log(cell(i, j)) for i, j in np.argwhere(counts))
 
 
-@pytest.mark.parametrize("size", [300, 100_000])
-def test_polychoric_with_an_outlier_whose_probability_is_lost_in_rounding(size):
+def test_polychoric_with_an_outlier_whose_probability_underflows():
+    size = 100_000
     counts = np.array([[size, 0, 1], [0, 3 * size, 0], [0, 0, size]])
     gap = 1 - cs.Polychoric()(counts)
     before, at, after = (

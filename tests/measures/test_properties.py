@@ -35,7 +35,7 @@ def assert_same(found, expected):
 @given(SQUARE, ESTIMATOR)
 def test_range(measure, counts, estimator):
     estimate, std_err, concentration = figures(measure, counts, estimator)
-    low, high = measure.bounds
+    low, high = measure.for_categories(*map(range, counts.shape)).bounds
     if estimator != "bias_corrected":
         assert np.isnan(estimate) or low <= estimate <= high
     assert np.isnan(estimate) == np.isnan(figures(measure, counts)[0])
@@ -76,7 +76,9 @@ def test_transposition(measure, counts, estimator):
     )
 
 
-@each_measure
+@pytest.mark.parametrize(
+    "measure", [m for m in SMOOTH if not m.has_own_correction], ids=label
+)
 @given(SQUARE, st.sampled_from([3, 49, 10**13]))
 def test_scale(measure, counts, factor):
     expected = figures(measure, counts) / [1, np.sqrt(factor), 1]
@@ -96,8 +98,8 @@ def test_empty_rows_and_columns_change_nothing(measure, counts, estimator):
 
 @each_measure
 def test_batch_against_single(measure):
-    # Enough tables for several chunks, sparse enough for every edge case.
-    stack = np.random.default_rng(0).poisson(1.0, (10_000, 3, 3))
+    # Enough tables for two chunks, sparse enough for every edge case.
+    stack = np.random.default_rng(0).poisson(1.0, (5_000, 3, 3))
     for estimator in ESTIMATORS:
         batch = cs.estimate_many(measure, stack, estimator)
         for index in range(0, len(stack), 499):

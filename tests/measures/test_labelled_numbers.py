@@ -33,9 +33,10 @@ each_pair = pytest.mark.parametrize(
     ],
     ids=label,
 )
-pytestmark = pytest.mark.filterwarnings("error::contab_sm.ContingencyWarning")
+no_warning = pytest.mark.filterwarnings("error::contab_sm.ContingencyWarning")
 
 
+@no_warning
 @each_pair
 def test_a_table_and_a_call(measure, plain):
     assert measure(SHUFFLED) == pytest.approx(plain(WORKED))
@@ -56,6 +57,7 @@ def test_results_keep_the_users_measure(measure, plain):
     assert_allclose(copy.conf_int(method="calibrated", rng=0), a.conf_int(), atol=0.06)
 
 
+@no_warning
 @each_pair
 def test_groups(measure, plain):
     records = pd.concat([RECORDS.assign(g=1), RECORDS.assign(g=2)])

@@ -2,23 +2,24 @@
 
 import csv
 import io
+import itertools
 import os
 import re
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 import contab_sm as cs
 from contab_sm.cli import main
+from contab_sm.measures.registry import MEASURES
+from tests.catalogue import WORKED
 
 B = ",x,y,z\na,12,5,3\nb,4,9,7\n"
 RECORDS = "u,v,w\na,x,12\na,y,5\na,z,3\nb,x,4\nb,y,9\nb,z,7\n"
+WITHIN = "t.csv --rows u --columns v --weights w --strata g"
 V_OF_B = "0.4106"
-MEASURES = """cramer_f prv geo_prv symmetry_phi partial_symmetry_phi
-marginal_homogeneity_phi cramer_v tschuprow_t contingency_coefficient
-goodman_kruskal_tau goodman_kruskal_lambda uncertainty_coefficient somers_d
-goodman_kruskal_gamma kendall_tau_b stuart_tau_c yule_q yule_y cohen_kappa"""
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def test_no_measure_prints_the_summary(run):
     assert V_OF_B in run("t.csv")[1]
 
 
-@pytest.mark.parametrize("measure", MEASURES.split())
+@pytest.mark.parametrize("measure", MEASURES)
 def test_every_measure(run, measure):
     status, out, _ = run(f"t.csv --measure {measure}", ",1,2\n1,20,9\n2,3,25")
     result = getattr(cs.ContingencyTable([[20, 9], [3, 25]]), measure)()
@@ -61,7 +62,11 @@ def test_every_measure(run, measure):
         ("--nobs 40 --measure cramer_v", "0.3,0.125,0.075\n0.1,0.225,0.175", "6.7429"),
         ("--measure cramer_f --response rows", B, f"{6.742857 / 40:.4f}"),
         # There are 12 * 16 + 5 * 7 = 227 concordant pairs, and 5 * 4 + 3 * 13 = 59.
-        ("--measure goodman_kruskal_gamma --row-order b a", B, f"{-168 / 286:.4f}"),
+        (
+            "--measure goodman_kruskal_gamma --row-order b a --column-order x y z",
+            B,
+            f"{-168 / 286:.4f}",
+        ),
         (
             "--weights w --measure goodman_kruskal_gamma --column-order z y x",
             RECORDS,
@@ -110,6 +115,30 @@ def test_formats_keep_labels_as_text(run, form, label, escaped):
         ("t.csv --measure yule_q --response rows", B, 2, "--response does not apply"),
         ("t.csv --measure prv --lam 0 --theta 0", B, 2, "either --lam or --theta"),
         ("--measure prv --lam 0 t.csv", B, 2, "FILE first"),
+        ("t.csv --measure prv --bergsma", B, 2, "--bergsma does not apply"),
+        ("t.csv --agreement-weights linear", B, 2, "needs --measure"),
+        ("t.csv --scores 1 2 3", B, 2, "needs --measure or --test"),
+        ("t.csv --test trend --scores 1 y=2 3", B, 2, "numbers only, or"),
+        ("t.csv --test trend --scores x=1 y=2", B, 1, "--scores has no entry .*'z'"),
+        ("t.csv --test trend --adjust holm", B, 2, "--adjust does not apply"),
+        ("t.csv --test symmetry --test-method tarone", B, 2, "methods bowker"),
+        ("t.csv --test independence --alternative less", B, 2, "needs --test-method"),
+        ("t.csv --test-method exact", B, 2, "needs --test"),
+        ("t.csv --test general", B, 2, "without --strata, --test is one of"),
+        ("t.csv --test cells --measure prv", B, 2, "either --measure or --test"),
+        ("t.csv --model symmetry --interval wald", B, 2, "does not apply to --model"),
+        ("t.csv --pooling size", B, 2, "--pooling needs --strata"),
+        ("t.csv --by w", RECORDS, 2, "--by needs --rows"),
+        ("t.csv --by w --strata w", RECORDS, 2, "either --strata or --by"),
+        (f"{WITHIN} --interval score", RECORDS, 2, "does not go with --strata"),
+        (f"{WITHIN} --measure prv --lam 0 1", RECORDS, 2, "takes one value"),
+        (WITHIN, RECORDS, 1, "'g' .given as --strata"),
+        (
+            "t.csv --test symmetry --test-method exact",
+            "20,9,4\n3,25,11\n1,2,17",
+            1,
+            "Use --test-method monte_carlo",
+        ),
         ("t.csv --seed 1", B, 2, "--seed needs"),
         ("t.csv --alpha 95", B, 2, "--alpha must be"),
         ("t.csv --measure cramer_f --lam -1", B, 1, "--lam must be"),
@@ -142,7 +171,7 @@ def test_warnings_are_plain_lines_and_notes_name_flags(run):
 def test_help(run):
     status, out, _ = run("--help")
     assert status == 0
-    assert all(measure in out for measure in MEASURES.split())
+    assert all(measure in out for measure in MEASURES)
 
 
 def test_terminal_without_unicode(run, monkeypatch):
@@ -160,3 +189,91 @@ def test_closed_pipe():
     with os.fdopen(writer) as pipe:
         done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE, check=False)
     assert (done.returncode, done.stderr) == (1, b"")
+
+
+@pytest.mark.parametrize(
+    "arguments, expected",
+    [
+        ("--measure cramer_v --bergsma", lambda x: x.cramer_v(bergsma=True).estimate),
+        (
+            "--measure cohen_kappa --agreement-weights linear --scores 3=7 1=0 2=1",
+            lambda x: x.cohen_kappa("linear", scores=[0, 1, 7]).estimate,
+        ),
+        (
+            "--measure pearson_r --row-scores -1 0 5",
+            lambda x: x.pearson_r(row_scores=[-1, 0, 5]).estimate,
+        ),
+        (
+            "--measure cohen_kappa --test-value 0.4",
+            lambda x: x.cohen_kappa().test_value(0.4).pvalue,
+        ),
+        (
+            "--test independence --test-method likelihood_ratio",
+            lambda x: x.test_nominal_association("likelihood_ratio").statistic,
+        ),
+        (
+            "--test symmetry --test-method monte_carlo --seed 2",
+            lambda x: x.symmetry("monte_carlo", rng=2).pvalue,
+        ),
+        (
+            "--test homogeneity --test-method bhapkar",
+            lambda x: x.homogeneity("bhapkar").statistic,
+        ),
+        ("--test ordinal", lambda x: x.test_ordinal_association().zscore),
+        (
+            "--test cells --adjust fdr_bh",
+            lambda x: x.test_cells("fdr_bh")["pvalue_adjusted"].iloc[1],
+        ),
+        ("--model diagonals", lambda x: x.fit_model("diagonals").deviance),
+        ("--compare-models", lambda x: x.fit_model("symmetry").deviance),
+    ],
+)
+def test_analyses_of_a_square_table(run, arguments, expected):
+    frame = pd.DataFrame(WORKED, [1, 2, 3], [1, 2, 3])
+    status, out, err = run(f"t.csv {arguments}", frame.to_csv())
+    assert (status, err) == (0, "")
+    assert f"{expected(cs.ContingencyTable(frame)):.4f}" in out
+
+
+def test_exact_and_trend_tests(run):
+    assert "0.0434" in run("t.csv --test independence --test-method exact")[1]
+    assert "5.7371" in run("t.csv --test trend --scores z=3 y=2 x=1")[1]
+    one_sided = "t.csv --test independence --test-method exact --alternative greater"
+    assert f"{17 / 70:.4f}" in run(one_sided, "3,1\n1,3")[1]
+
+
+@pytest.mark.parametrize(
+    "arguments, expected",
+    [
+        ("", lambda x: x.pooled(cs.OddsRatio()).estimate),
+        (
+            "--measure risk_ratio --pooling size",
+            lambda x: x.pooled(cs.RiskRatio(), "size").estimate,
+        ),
+        ("--test general", lambda x: x.test_association().statistic),
+        ("--test row_means --col-scores 0 4", lambda x: x.test_association().statistic),
+        (
+            "--test equal_odds --test-method tarone",
+            lambda x: x.test_equal_odds(adjust=True).statistic,
+        ),
+    ],
+)
+def test_strata_and_groups(run, arguments, expected):
+    stack = [[[32, 8], [6, 14]], [[9, 13], [17, 9]]]
+    cells = itertools.product(range(2), repeat=3)
+    content = "g,u,v,w\n" + "".join(
+        f"{g},{u},{v},{stack[g][u][v]}\n" for g, u, v in cells
+    )
+    table = cs.StratifiedTable(stack)
+    status, out, err = run(f"{WITHIN} {arguments}", content)
+    assert (status, err) == (0, "")
+    assert f"{expected(table):.4f}" in out
+    out = run(WITHIN.replace("--strata", "--measure cramer_v --by"), content)[1]
+    assert all(f"{x:.4f}" in out for x in table.estimate(cs.CramerV()).estimate)
+
+
+def test_only_csv_leaves_out_the_calibrated_line(run):
+    assert re.search("\n  calibrated ", run("t.csv --measure cramer_v")[1])
+    assert not re.search(
+        "\n *calibrated,", run("t.csv --measure cramer_v --format csv")[1]
+    )

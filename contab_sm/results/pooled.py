@@ -27,6 +27,7 @@ from contab_sm.report import blocks
 from contab_sm.report.hypotheses import hypotheses_block
 from contab_sm.report.page import Block, Cell, Page, ShowsSummary
 from contab_sm.results.fitting import prepared
+from contab_sm.results.order import warn_of_order
 from contab_sm.results.sampled import require_observations, sampling_of
 from contab_sm.results.single import FRAME_COLUMNS
 
@@ -64,6 +65,7 @@ class PooledResult(ShowsSummary):
         require_observations(counts, "Pooling over strata")
         self.measure, self._counts = prepared(measure, counts)
         self._keys = keys
+        warn_of_order(self.measure, self._counts)
         self.weights = _resolve_weights(measure, weights)
         self._estimator = resolve_estimator(
             _default_estimator(measure) if estimator is None else estimator, measure

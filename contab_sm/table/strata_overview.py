@@ -13,7 +13,7 @@ from contab_sm._messages import note
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.pairing import has_known_order, is_unlabelled
 from contab_sm.inference.hypothesis_tests import HypothesisTest
-from contab_sm.inference.intervals.methods import METHODS, refusal
+from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.inference.reliability import doubt
 from contab_sm.inference.value_tests import is_signed
 from contab_sm.measures.base import Measure
@@ -27,6 +27,7 @@ from contab_sm.report.page import Block, Cell, Page
 from contab_sm.report.plots.forest import plot_forest
 from contab_sm.report.plots.labels import set_title
 from contab_sm.results.pooled import PooledResult
+from contab_sm.results.second_opinions import Opinion, second_opinions
 from contab_sm.results.single import FRAME_COLUMNS, MeasureResult, estimate_quietly
 
 if TYPE_CHECKING:
@@ -74,27 +75,27 @@ class Overview:
     @cached_property
     def _frame(self) -> pd.DataFrame:
         """A row for each of the first strata, then the pooled and the marginal."""
-        pooled, rows = self.pooled, []
+        pooled, results = self.pooled, []
         keys = pooled._keys[:_MOST_STRATA]
         for place in range(len(keys)):
             sample = pooled._strata.fitted.sample(place)
             counts = replace(pooled._counts, values=sample.counts)
-            rows.append(self._row(MeasureResult(sample, counts)))
+            results.append(MeasureResult(sample, counts))
+        results.append(self._marginal)
+        rows = [*map(self._row, results, second_opinions(results, self.alpha)[0])]
         limits = pooled.conf_int(self.alpha)
         mark = "!" if pooled._doubt else ""
-        rows.append([pooled.estimate, pooled.std_err, *limits, pooled.nobs, mark])
-        rows.append(self._row(self._marginal))
+        rows.insert(-1, [pooled.estimate, pooled.std_err, *limits, pooled.nobs, mark])
         labels = [*map(label_text, keys), "pooled", "marginal"]
         return pd.DataFrame(rows, labels, [*FRAME_COLUMNS, "n", "mark"])
 
-    def _row(self, result: MeasureResult) -> list[Cell]:
+    def _row(self, result: MeasureResult, opinion: Opinion | None) -> list[Cell]:
         """With the measure's small-sample interval, where Wald's is in doubt."""
-        sample, method, mark = result._sample, "wald", ""
-        if not np.isnan(result.estimate) and doubt(sample, method):
-            better = sample.measure.small_sample_method
-            unavailable = refusal(better, sample.measure, sample)
-            method, mark = (method, "!") if unavailable else (better, "*")
-        limits = result.conf_int(self.alpha, method)
+        limits, mark = result.conf_int(self.alpha), ""
+        if opinion:
+            limits, mark = (opinion.low, opinion.high), "*"
+        elif not np.isnan(result.estimate) and doubt(result._sample, "wald"):
+            mark = "!"
         return [result.estimate, result.std_err, *limits, result.nobs, mark]
 
     def _is_reversed(self) -> bool:

@@ -1,6 +1,7 @@
 """The tests of independence, symmetry and marginal homogeneity."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -228,3 +229,41 @@ def test_each_distribution_is_printed_in_its_own_terms(fields, text, header, cel
         " ".join(x.split()) for x in hypotheses_block([test]).as_text().split("\n")
     ]
     assert (lines[1], lines[3]) == (f"Test {header}", f"Null {cells} 0.2500")
+
+
+ORDINAL_TESTS = [
+    lambda table, scores: table.test_ordinal_association(col_scores=scores),
+    lambda table, scores: table.test_trend(scores),
+    lambda table, scores: cs.StratifiedTable([table]).test_association(
+        "correlation", col_scores=scores
+    ),
+]
+
+
+def records_of_b(labels):
+    cells = pd.DataFrame(B, ["a", "b"], labels).stack()
+    return cells.index.repeat(cells).to_frame(index=False, name=["group", "dose"])
+
+
+@pytest.mark.parametrize("test", ORDINAL_TESTS)
+def test_an_order_that_is_only_alphabetical_brings_a_warning(test):
+    records = records_of_b(["low", "mid", "high"])
+    table = cs.ContingencyTable.from_data(records)
+    with pytest.warns(
+        cs.ContingencyWarning, match="'high', 'low', 'mid'.*alphabetical"
+    ):
+        assert test(table, None).pvalue == pytest.approx(1)
+    ordered = cs.ContingencyTable.from_data(
+        records, order={"dose": ["low", "mid", "high"]}
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert 0.016 < test(table, {"low": 1, "mid": 2, "high": 3}).pvalue < 0.019
+        assert 0.016 < test(ordered, None).pvalue < 0.019
+
+
+@pytest.mark.parametrize("test", ORDINAL_TESTS[:2])
+def test_scores_by_position_bring_a_warning_where_text_was_sorted_by_number(test):
+    table = cs.ContingencyTable.from_data(records_of_b(["1", "2", "10"]))
+    with pytest.warns(cs.ContingencyWarning, match="given by position"):
+        test(table, [1, 10, 2])

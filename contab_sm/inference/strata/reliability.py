@@ -14,7 +14,9 @@ from contab_sm.inference.strata.pooling import Strata, weighted_mean
 # These two are in standard errors: of the pooled estimate, and of a stratum's.
 _LARGEST_BIAS = 0.35
 _NEAREST_END = 2.5
-_SMALL_STRATUM = 15
+# The least size of a stratum: in all, and for each cell under a measure that starts at
+# no effect, whose corrected estimate varies more than its standard error says.
+_SMALL_STRATUM, _SMALL_CELL = 15, 4
 
 
 def starts_at_no_effect(strata: Strata) -> bool:
@@ -36,7 +38,8 @@ def pooling_doubt(strata: Strata, weights: str) -> str | None:
     lacking = ~strata.usable("inverse_variance")
     if strata.nobs[lacking].sum() > 0.1 * strata.nobs.sum():
         return "many strata have no estimate or no standard error"
-    if shares @ (strata.nobs[used] < _SMALL_STRATUM) > 0.5:
+    cells = fitted.counts[0].size * starts_at_no_effect(strata)
+    if shares @ (strata.nobs[used] < max(_SMALL_STRATUM, _SMALL_CELL * cells)) > 0.5:
         return "the strata are too small for their standard errors to hold"
     if starts_at_no_effect(strata):
         clear = fitted.value - measure.no_effect > _NEAREST_END * fitted.std_err

@@ -1,0 +1,166 @@
+"""The command's flags, with a function for each group of them."""
+
+import argparse
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+from contab_sm import __version__
+from contab_sm.cli.tests import STRATIFIED_TESTS, TESTS
+from contab_sm.counts.missing import MISSING_RULES
+from contab_sm.datasets._observed import DATASETS
+from contab_sm.inference.estimators import NAMED_ESTIMATORS
+from contab_sm.inference.exact.tests import ALTERNATIVES
+from contab_sm.inference.intervals.methods import METHODS
+from contab_sm.inference.models.catalogue import MODELS
+from contab_sm.inference.strata.pooling import WEIGHTS
+from contab_sm.io.files.layout import LABELS
+from contab_sm.io.files.numbers import DECIMAL_MARKS
+from contab_sm.measures.registry import MEASURES
+from contab_sm.results.cells import ADJUSTMENTS
+
+PROGRAM = "contab-sm"
+#: The flags that set a measure's parameters, each with its parameter.
+MEASURE_SETTINGS = {
+    **{x: x for x in ("lam", "theta", "response", "mean", "row_weight", "bergsma")},
+    **{x: x for x in ("scores", "row_scores", "col_scores")},
+    "agreement_weights": "weights",
+}
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend"}
+# None, not False, so that every flag that was left out looks alike.
+_SWITCH: dict[str, Any] = {"action": "store_true", "default": None}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{PROGRAM}: error: {message} (see --help)\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser. A flag that is not given is None, unless it has a default here."""
+    parser = _Parser(
+        prog=PROGRAM,
+        usage="%(prog)s (FILE | --dataset NAME) [options]",
+        description="Effect sizes for a contingency table. With no --measure, --test "
+        "or --model, it prints the counts, the tests and the main measures.",
+        epilog=f"Example: {PROGRAM} survey.csv --rows smoking --columns health "
+        "--measure cramer_f --lam 0 1",
+        allow_abbrev=False,
+    )
+    parser.register("type", None, _text)
+    add = parser.add_argument
+    kinds = "CSV, TSV, Excel, Parquet, SPSS, Stata or SAS"
+    add("file", nargs="?", type=str, metavar="FILE", help=kinds)
+    _choice(parser, "--dataset", DATASETS, "a built-in table in place of a file")
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+    for add_group in _records, _reading, _measures, _tests, _models, _output:
+        add_group(parser)
+    return parser
+
+
+def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of these options that the user set."""
+    values = {name: getattr(args, name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _records(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("records (without these, FILE holds counts)")
+    add = group.add_argument
+    add("--rows", metavar="COLUMN", help="the variable on the table's rows")
+    add("--columns", metavar="COLUMN", help="the variable on the table's columns")
+    add("--weights", metavar="COLUMN", help="a column of frequencies")
+    add("--strata", metavar="COLUMN", help="test and pool within these", **_MANY)
+    add("--by", metavar="COLUMN", help="one result for each group", **_MANY)
+    _choice(group, "--missing", MISSING_RULES, "missing values (default drop)")
+    add("--na-values", metavar="TEXT", help="missing, like an empty field", **_MANY)
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the file")
+    add = group.add_argument
+    add("--order", metavar="LABEL", help="both variables' categories in order", **_MANY)
+    add("--row-order", metavar="LABEL", help="the same, for the rows only", **_MANY)
+    add("--column-order", metavar="LABEL", help="for the columns only", **_MANY)
+    add("--nobs", type=float, metavar="N", help="the sample size behind proportions")
+    _choice(group, "--labels", LABELS, "what a table of counts has labels for")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
+    add("--sep", type=_separator, metavar="CHAR", help="the separator, or the word tab")
+    add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="a point or a comma")
+
+
+def _measures(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("measures")
+    add = group.add_argument
+    _choice(group, "--measure", MEASURES, "one measure")
+    add("--lam", type=_number, metavar="X", help="one or more (default 1)", **_MANY)
+    add("--theta", type=_number, metavar="X", help="in place of --lam", **_MANY)
+    _choice(group, "--response", ["rows", "columns", "none"], "what is predicted")
+    add("--mean", metavar="KIND", help="how cramer_f averages both directions")
+    add("--row-weight", type=_number, metavar="X", help="the rows' share in that mean")
+    add("--bergsma", help="Bergsma's correction of V and T", **_SWITCH)
+    _choice(
+        group, "--agreement-weights", ["linear", "quadratic"], "for kappa and its kin"
+    )
+    scores = {"type": _score, "metavar": "X", **_MANY}
+    add("--scores", help="the categories' numbers, in order or as LABEL=X", **scores)
+    add("--row-scores", help="the same, for the rows", **scores)
+    add("--col-scores", help="for the columns", **scores)
+    _choice(group, "--estimator", NAMED_ESTIMATORS, "default plugin")
+    _choice(group, "--interval", METHODS, "default wald, and a better one if in doubt")
+    _choice(group, "--pooling", WEIGHTS, "the weights of the strata")
+    add("--test-value", type=_number, metavar="X", help="test that the measure is X")
+
+
+def _tests(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("tests")
+    tests = TESTS | STRATIFIED_TESTS
+    methods = dict.fromkeys(x for test in tests.values() for x in test.methods)
+    _choice(group, "--test", tests, "one test, the last four within strata")
+    _choice(group, "--test-method", methods, "how it is made")
+    _choice(group, "--alternative", ALTERNATIVES, "for Fisher's test on 2 x 2")
+    _choice(group, "--adjust", ADJUSTMENTS, "for the tests of cells (default holm)")
+
+
+def _models(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("models")
+    _choice(group, "--model", MODELS, "fit one model")
+    group.add_argument("--compare-models", help="fit all that apply", **_SWITCH)
+
+
+def _output(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    add = group.add_argument
+    add("--alpha", type=float, default=0.05, help="significance level (default 0.05)")
+    add("--seed", type=int, help="makes a simulated interval or test reproducible")
+    formats = ["text", "csv", "html", "latex"]
+    _choice(group, "--format", formats, "default text", default="text")
+
+
+def _choice(group: Any, name: str, words: Any, text: str, **more: Any) -> None:
+    words = [word for word in words if word]
+    text = f"{text}: {', '.join(words)}"
+    group.add_argument(name, choices=words, metavar="NAME", help=text, **more)
+
+
+def _text(argument: str) -> str:
+    """Recover UTF-8 text that an ASCII locale could not decode."""
+    return argument.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
+def _separator(text: str) -> str:
+    return {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number; put spaces between values, and FILE first"
+        ) from None
+
+
+def _score(text: str) -> tuple[str | None, float]:
+    label, equals, number = _text(text).rpartition("=")
+    return label if equals else None, _number(number)

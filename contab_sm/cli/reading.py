@@ -1,0 +1,58 @@
+"""From the command's flags to a table."""
+
+import argparse
+from typing import Any
+
+import pandas as pd
+
+from contab_sm import datasets
+from contab_sm.cli.flags import given
+from contab_sm.counts.request import Request
+from contab_sm.io.files import read_groups
+from contab_sm.table.stratified import StratifiedTable
+from contab_sm.table.two_way import ContingencyTable
+
+_RECORD_OPTIONS = ("rows", "columns", "weights", "missing", "na_values")
+_FORMAT_OPTIONS = ("sheet", "encoding", "sep", "decimal")
+_SIDE_ORDERS = {"rows": "row_order", "columns": "column_order"}
+#: What applies only to a single table, and all that applies only to a file.
+TABLE_OPTIONS = ("nobs", "labels")
+FILE_OPTIONS = (
+    *(*_RECORD_OPTIONS, "strata", "by", "order", *_SIDE_ORDERS.values()),
+    *(*TABLE_OPTIONS, *_FORMAT_OPTIONS),
+)
+SCORE_OPTIONS = ("scores", "row_scores", "col_scores")
+
+
+def read(args: argparse.Namespace) -> ContingencyTable | StratifiedTable:
+    """The table. Groups are held as strata, and only not pooled."""
+    if args.dataset:
+        return ContingencyTable(datasets.load(args.dataset))
+    records, reading = (
+        given(args, (*_RECORD_OPTIONS, "order")),
+        given(args, _FORMAT_OPTIONS),
+    )
+    for side, name in _SIDE_ORDERS.items():
+        if labels := getattr(args, name):
+            records.setdefault("order", {})[side] = labels
+    for option, keys in given(args, ("strata", "by")).items():
+        request = Request(by=keys, by_option=option, **records)
+        return StratifiedTable._of(*read_groups(args.file, request, **reading))
+    reading |= given(args, TABLE_OPTIONS)
+    return ContingencyTable.from_file(args.file, **records, **reading)
+
+
+def scores_by_label(
+    scores: list[tuple[str | None, float]], *axes: pd.Index
+) -> list[float] | dict[Any, float]:
+    """Scores as typed, with each label's text replaced by the table's own label."""
+    if scores[0][0] is None:
+        return [score for _, score in scores]
+    typed = dict(scores)
+    spellings = (
+        (label, text)
+        for axis in axes
+        for label in axis.tolist()
+        for text in (str(label), str(label).removesuffix(".0"))
+    )
+    return typed | {label: typed[text] for label, text in spellings if text in typed}

@@ -1,0 +1,116 @@
+"""Refusing, before any long read, every flag that would have no effect."""
+
+import argparse
+import inspect
+from collections.abc import Iterator
+
+from contab_sm._checks import check_alpha
+from contab_sm._messages import flag, for_command, message_of
+from contab_sm.cli.flags import MEASURE_SETTINGS, given
+from contab_sm.cli.reading import FILE_OPTIONS, SCORE_OPTIONS, TABLE_OPTIONS
+from contab_sm.cli.tests import STRATIFIED_TESTS, TESTS
+from contab_sm.inference.intervals.methods import METHODS
+from contab_sm.measures.registry import MEASURES
+
+_ANALYSES = ("measure", "test", "model", "compare_models")
+_TEST_OPTIONS = ("test_method", "alternative", "adjust")
+
+
+def usage_problem(args: argparse.Namespace) -> str | None:
+    """The first thing that is wrong with the flags, if any is."""
+    checks = _source, _groups, _analysis, _measure, _test, _numbers
+    return next((problem for check in checks for problem in check(args)), None)
+
+
+def _source(args: argparse.Namespace) -> Iterator[str]:
+    if (args.file is None) == (args.dataset is None):
+        yield "give either a FILE, before the options, or --dataset NAME"
+    if args.dataset:
+        for name in given(args, FILE_OPTIONS):
+            yield f"{flag(name)} applies to a file, not to --dataset"
+    if args.order and (args.row_order or args.column_order):
+        yield "give either --order, or --row-order and --column-order"
+
+
+def _groups(args: argparse.Namespace) -> Iterator[str]:
+    if args.strata and args.by:
+        yield "give either --strata or --by"
+    if args.pooling and not args.strata:
+        yield "--pooling needs --strata"
+    if not (args.strata or args.by):
+        return
+    keys = "--strata" if args.strata else "--by"
+    if args.rows is None or args.columns is None:
+        yield f"{keys} needs --rows and --columns"
+    unsuited = *TABLE_OPTIONS, "model", "compare_models", "test_value"
+    for name in given(args, (*unsuited, "interval" if args.strata else "test")):
+        yield f"{flag(name)} does not go with {keys}"
+    for name, values in given(args, ("lam", "theta")).items():
+        if len(values) > 1:
+            yield f"with {keys}, {flag(name)} takes one value"
+
+
+def _analysis(args: argparse.Namespace) -> Iterator[str]:
+    chosen = [*given(args, _ANALYSES)]
+    if len(chosen) > 1:
+        yield f"give either {flag(chosen[0])} or {flag(chosen[1])}"
+    if chosen and not args.measure:
+        for name in given(args, ("interval", "pooling")):
+            yield f"{flag(name)} does not apply to {flag(chosen[0])}"
+
+
+def _measure(args: argparse.Namespace) -> Iterator[str]:
+    for name in given(args, (*MEASURE_SETTINGS, "estimator", "test_value")):
+        if args.measure:
+            parameters = inspect.signature(MEASURES[args.measure].kind).parameters
+            if name in MEASURE_SETTINGS and MEASURE_SETTINGS[name] not in parameters:
+                yield f"{flag(name)} does not apply to {args.measure}"
+        elif name not in SCORE_OPTIONS:
+            yield f"{flag(name)} needs --measure"
+        elif not args.test:
+            yield f"{flag(name)} needs --measure or --test"
+    if args.lam and args.theta:
+        yield "give either --lam or --theta"
+    if args.test_value is not None and len(args.lam or args.theta or ()) > 1:
+        yield "--test-value takes one value of --lam or --theta"
+
+
+def _test(args: argparse.Namespace) -> Iterator[str]:
+    if not args.test:
+        for name in given(args, _TEST_OPTIONS):
+            yield f"{flag(name)} needs --test"
+        return
+    tests = STRATIFIED_TESTS if args.strata else TESTS
+    if args.test not in tests:
+        where = "with" if args.strata else "without"
+        yield f"{where} --strata, --test is one of {', '.join(tests)}"
+        return
+    test = tests[args.test]
+    takes = *test.options, *["test_method"] * bool(test.methods)
+    for name in given(args, (*_TEST_OPTIONS, *SCORE_OPTIONS)):
+        if name not in takes:
+            yield f"{flag(name)} does not apply to --test {args.test}"
+    if args.test_method not in (None, *test.methods):
+        yield f"--test {args.test} has the methods {', '.join(test.methods)}"
+    if args.alternative and args.test_method != "exact":
+        yield "--alternative needs --test-method exact"
+
+
+def _numbers(args: argparse.Namespace) -> Iterator[str]:
+    for name, scores in given(args, SCORE_OPTIONS).items():
+        labels = [label for label, _ in scores if label is not None]
+        if labels and len(set(labels)) < len(scores):
+            yield f"{flag(name)} takes numbers only, or one LABEL=X for each category"
+    simulated = [name for name, method in METHODS.items() if method.random]
+    if args.seed is not None:
+        if args.interval not in simulated and args.test_method != "monte_carlo":
+            yield (
+                "--seed needs --test-method monte_carlo, or a simulated --interval: "
+                + ", ".join(simulated)
+            )
+        if args.seed < 0:
+            yield "--seed must be 0 or more"
+    try:
+        check_alpha(args.alpha)
+    except ValueError as error:
+        yield for_command(message_of(error))

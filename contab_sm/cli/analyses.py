@@ -10,8 +10,8 @@ from contab_sm.cli.reading import SCORE_OPTIONS, scores_by_label
 from contab_sm.cli.tests import STRATIFIED_TESTS, TESTS
 from contab_sm.measures.registry import MEASURES
 from contab_sm.report import blocks
-from contab_sm.report.hypotheses import hypotheses_block
-from contab_sm.report.page import Page
+from contab_sm.report.hypotheses import hypotheses_block, pvalue_text
+from contab_sm.report.page import Block, Page
 from contab_sm.table.strata_overview import default_measure
 from contab_sm.table.stratified import StratifiedTable
 from contab_sm.table.two_way import ContingencyTable
@@ -29,9 +29,7 @@ def analyse(table: Table, args: argparse.Namespace) -> Page:
         return table.fit_model(args.model).summary(args.alpha)
     if args.compare_models:
         frame = table.compare_models()
-        return _with_counts(
-            table, blocks.frame_block(frame, title="Models"), frame.attrs["notes"]
-        )
+        return _with_counts(table, _frame_block(frame, "Models"), frame.attrs["notes"])
     if not args.measure:
         return _summary(table, args)
     kind, estimator = MEASURES[args.measure].kind, args.estimator or "plugin"
@@ -88,10 +86,15 @@ def _test(table: Table, args: argparse.Namespace) -> Page:
     if isinstance(found, pd.DataFrame):
         title = f"Cells against independence, adjusted by {args.adjust or 'holm'}"
         found["observed"] = found["observed"].map(blocks.count_text)
-        return _with_counts(table, blocks.frame_block(found, title=title), [])
+        return _with_counts(table, _frame_block(found, title), [])
     return _with_counts(table, hypotheses_block([found]), [])
 
 
-def _with_counts(table: Table, block: Any, notes: list[str]) -> Page:
+def _frame_block(frame: pd.DataFrame, title: str) -> Block:
+    pvalues = {x: frame[x].map(pvalue_text) for x in frame if x.startswith("pvalue")}
+    return blocks.frame_block(frame.assign(**pvalues), title=title)
+
+
+def _with_counts(table: Table, block: Block, notes: list[str]) -> Page:
     """A result under the counts that it comes from, which shows a stray category."""
     return Page([*table._page().tables, block], [*table.notes, *notes])

@@ -29,6 +29,7 @@ from contab_sm.measures.risks import OddsRatio
 from contab_sm.report import blocks
 from contab_sm.report.escape import label_text
 from contab_sm.report.page import Block, Page
+from contab_sm.results.order import warn_of_order
 from contab_sm.results.pooled import PooledResult, strata_last
 from contab_sm.results.sampled import require_observations
 from contab_sm.results.several import MeasureResults, estimate_groups
@@ -299,7 +300,9 @@ class StratifiedTable:
         >>> table.estimate(cs.RiskDifference()).estimate.round(4).tolist()
         [0.3, 0.3125]
         """
-        return estimate_groups(measure, self._counts, self.strata, estimator)
+        results = estimate_groups(measure, self._counts, self.strata, estimator)
+        warn_of_order(measure, results[0]._counts)
+        return results
 
     def pooled(
         self,

@@ -20,6 +20,7 @@ class PandasSource(FrameSource):
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
         self._coded: dict[Hashable, Variable] = {}
+        self._plain: dict[Hashable, Variable] = {}
         self.names = list(frame.columns)
 
     def coded(self, name: Hashable) -> Variable:
@@ -30,8 +31,11 @@ class PandasSource(FrameSource):
 
     def records(self, keys: Names, sums: Names = (), squares: Names = ()) -> Tally:
         """The records, each as a cell of its own."""
+        for name in keys:
+            if name not in self._plain:
+                self._plain[name] = with_plain_labels(self.coded(name))
         return one_cell_a_record(
-            {name: with_plain_labels(self.coded(name)) for name in keys},
+            {name: self._plain[name] for name in keys},
             {name: read_numbers(self._frame[name]) for name in (*sums, *squares)},
             sums,
             squares,

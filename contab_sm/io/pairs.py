@@ -43,7 +43,7 @@ class _Column:
     def placed(self, key: Variable) -> Codes:
         """The categories of the cells in another tally by this column."""
         places = self._places
-        if not key.labels.equals(self._labels):
+        if key.labels is not self._labels and not key.labels.equals(self._labels):
             found = self._labels.astype(object).get_indexer(key.labels.astype(object))
             places = places[np.append(found, -1)]
         return places[key.codes]
@@ -60,7 +60,11 @@ class Pairs:
         notes: tuple[str, ...],
     ) -> None:
         self._source, self._columns, self._weights = source, columns, weights
-        self.axes = [column.categories.axis() for column in columns]
+        axes = (column.categories.axis() for column in columns)
+        # Each table lists its labels, which is slow for text that Arrow stores.
+        self.axes = [
+            x.astype(object) if x.inferred_type == "string" else x for x in axes
+        ]
         self.notes = notes
 
     def tables(self) -> Iterator[tuple[int, int, Counts]]:

@@ -13,13 +13,12 @@ from statsmodels.iolib.table import SimpleTable
 
 from contab_sm._messages import for_command
 from contab_sm.report.escape import display_width, for_csv, for_latex, label_text
+from contab_sm.report.latex_tables import latex_grid, latex_list
 
 Cell: TypeAlias = str | int | float
 
 _WIDTH = 78
 _GAP = 2
-# How many rows fit on a page of the article class at 12 points, under a title.
-_LATEX_ROWS = 34
 
 
 def cell_text(cell: Cell) -> str:
@@ -102,31 +101,9 @@ class Block(SimpleTable):
         return "\n".join([*lines, "</table>"])
 
     def as_latex_tabular(self, *_: Any, **__: Any) -> str:
-        size = len(self._texts[0])
-        layout = "l" * self._stubs + "r" * (size - self._stubs)
-        if not self._has_headers:
-            layout = r"lp{0.7\linewidth}"
-        rows = [_latex_row(map(for_latex, row)) for row in self._texts]
-        head = [rows.pop(0), r"\midrule"] if self._has_headers else []
-        # A tabular cannot break across pages, and longtable would need a package. So a
-        # long table is set in parts, each with its header.
-        parts = max(1, -(-len(rows) // _LATEX_ROWS))
-        if parts > 1 and self._has_headers:
-            # An invisible row of the widest cells gives all parts the same columns.
-            widest = (max(x, key=display_width) for x in zip(*self._texts, strict=True))
-            phantom = _latex_row(rf"\hphantom{{{for_latex(x)}}}" for x in widest)
-            head.insert(0, phantom + r"[-\normalbaselineskip]")
-        lines = [r"\begin{center}"]
-        if self.title:
-            lines.append(
-                rf"\textbf{{{for_latex(self.title)}}}\par\nopagebreak\smallskip"
-            )
-        for part in range(parts):
-            body = rows[part * len(rows) // parts : (part + 1) * len(rows) // parts]
-            lines += [r"\par\medskip"] * bool(part)
-            lines += [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", *head, *body]
-            lines += [r"\bottomrule", r"\end{tabular}"]
-        return "\n".join([*lines, r"\end{center}"])
+        if self._has_headers:
+            return latex_grid(self._texts, self.title, self._stubs)
+        return latex_list(self._texts, self.title)
 
     def as_csv(self, **_: Any) -> str:
         return _csv([[self.title], *self._cells] if self.title else self._cells)
@@ -203,10 +180,6 @@ class ShowsSummary:
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
-
-
-def _latex_row(cells: Iterable[str]) -> str:
-    return " & ".join(cells) + r" \\"
 
 
 def _wrapped(text: str, width: int, prefix: str = "", hanging: int = 0) -> str:

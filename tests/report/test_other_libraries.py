@@ -1,5 +1,6 @@
 """What statsmodels and LaTeX do with our tables and summaries."""
 
+import re
 import shutil
 import subprocess
 
@@ -55,7 +56,9 @@ def test_latex_compiles_and_long_tables_break(tmp_path):
     frame = frame.assign(u=list("aabb") * len(labels), v=list("xy") * 2 * len(labels))
     with pytest.warns(cs.ContingencyWarning, match="letter case"):
         results = frame.contab.estimate(cs.CramerV(), "u", "v", "g", weights="n")
-    body = results.summary(method="wald").as_latex()
+    wide = pd.DataFrame([range(1, 13), range(12, 0, -1)]).add_prefix("category ")
+    wide = cs.ContingencyTable(wide.set_axis(["a", "b"]))
+    body = "\n\n".join(x.summary(method="wald").as_latex() for x in (results, wide))
     (tmp_path / "page.tex").write_text(
         rf"\documentclass[12pt]{{article}}\usepackage{{booktabs}}"
         rf"\begin{{document}}{body}\end{{document}}",
@@ -65,3 +68,4 @@ def test_latex_compiles_and_long_tables_break(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout[-500:]
     assert b"Overfull \\vbox" not in done.stdout
+    assert not re.search(rb"Overfull \\hbox \(\d{3}", done.stdout)

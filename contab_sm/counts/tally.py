@@ -32,8 +32,10 @@ class Tally:
 
     `keys` gives, by column name, each cell's code and the labels behind the codes.
     `records` is the number of records in each cell.
-    `sums`, `squares` (sums of squares) and `faults` are by column name too. `notes`
-    say how the records were read.
+    `sums`, `squares` (sums of squares) and `faults` are by column name too. Each
+    column in `squares` also has in `nonzero` the number of its entries that are not
+    0. `products` is not by cell: it is the `sums_of_products` of some columns over
+    all records. `notes` say how the records were read.
     """
 
     keys: Mapping[Hashable, Variable]
@@ -42,6 +44,8 @@ class Tally:
     squares: Mapping[Hashable, FloatArray] = field(default_factory=dict)
     faults: Mapping[Hashable, Faults] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    nonzero: Mapping[Hashable, FloatArray] = field(default_factory=dict)
+    products: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self.records)
@@ -51,7 +55,8 @@ def one_cell_a_record(
     keys: Mapping[Hashable, Variable],
     columns: Mapping[Hashable, FloatArray],
     sums: Iterable[Hashable] = (),
-    squares: Iterable[Hashable] = (),
+    squares: Sequence[Hashable] = (),
+    products: Sequence[Hashable] = (),
 ) -> Tally:
     """Records as a tally that is still to be `condensed`."""
     finite, faults = {}, {}
@@ -64,7 +69,24 @@ def one_cell_a_record(
     with np.errstate(over="ignore"):
         squared = {name: finite[name] ** 2 for name in squares}
     ones = np.broadcast_to(1.0, len(next(iter(keys.values())).codes))
-    return Tally(keys, ones, {x: finite[x] for x in sums}, squared, faults)
+    return Tally(
+        keys,
+        ones,
+        {name: finite[name] for name in sums},
+        squared,
+        faults,
+        nonzero={name: (finite[name] != 0).astype(float) for name in squares},
+        products=sums_of_products([finite[x] for x in products]) if products else None,
+    )
+
+
+def sums_of_products(columns: Sequence[FloatArray]) -> FloatArray:
+    """The matrix X'X of these columns, from pieces that stay in the cache."""
+    total, step = np.zeros((len(columns), len(columns))), _CHUNK // 8
+    for start in range(0, len(columns[0]), step):
+        piece = np.array([column[start : start + step] for column in columns])
+        total += piece @ piece.T
+    return total
 
 
 def condensed(tally: Tally) -> Tally:
@@ -74,6 +96,7 @@ def condensed(tally: Tally) -> Tally:
     # A broadcast array of ones, as from `one_cell_a_record`, need not be read.
     records = None if tally.records.strides == (0,) else tally.records
     amounts = [records, *tally.sums.values(), *tally.squares.values()]
+    amounts += tally.nonzero.values()
     with np.errstate(over="ignore"):
         if math.prod(shape) <= max(_CHUNK, len(tally) // len(amounts)):
             codes, totals = _dense(keys, shape, amounts)
@@ -90,6 +113,7 @@ def condensed(tally: Tally) -> Tally:
         records=totals[0],
         sums={name: next(rest) for name in tally.sums},
         squares={name: next(rest) for name in tally.squares},
+        nonzero={name: next(rest) for name in tally.nonzero},
     )
 
 
@@ -143,6 +167,7 @@ def merged(tallies: Sequence[Tally]) -> Tally:
     """The tally of all the records in these, which have the same columns."""
     first = tallies[0]
     joined = np.concatenate
+    products = [t.products for t in tallies if t.products is not None]
     return condensed(
         Tally(
             {x: concatenated([t.keys[x] for t in tallies]) for x in first.keys},
@@ -153,5 +178,7 @@ def merged(tallies: Sequence[Tally]) -> Tally:
                 x: Faults(*map(sum, zip(*(t.faults[x] for t in tallies), strict=True)))
                 for x in first.faults
             },
+            nonzero={x: joined([t.nonzero[x] for t in tallies]) for x in first.nonzero},
+            products=np.sum(products, axis=0) if products else None,
         )
     )

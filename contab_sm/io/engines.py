@@ -18,6 +18,7 @@ from contab_sm.counts.categories import MAX_CELLS, check_size
 from contab_sm.counts.codes import Variable, factorize, not_labels, with_plain_labels
 from contab_sm.counts.tally import Faults, Tally, condensed
 from contab_sm.counts.weights import not_numbers
+from contab_sm.io.engine_products import products_in
 from contab_sm.io.grouping_sets import SET, group_by_sets
 from contab_sm.io.source import HEAD_RECORDS, FrameSource, Names
 
@@ -44,7 +45,13 @@ class EngineSource(FrameSource):
         self._frame = _renamed(frame.lazy(), list(self._aliases.values()))
 
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
         keys = list(dict.fromkeys(keys))
         records, amounts = self._select(keys, sums, squares)
@@ -59,17 +66,23 @@ class EngineSource(FrameSource):
             check_size([(name, levels[name]) for name in table])
             cells = _collect(grouped)
         # Sorting the cells makes the tally the same on every run.
-        return condensed(self._as_tally(cells, keys, sums, squares))
+        tally = condensed(self._as_tally(cells, keys, sums, squares))
+        if not products:
+            return tally
+        numbers = {f"product_{i}": self._number(x)[0] for i, x in enumerate(products)}
+        return replace(tally, products=products_in(self._frame.select(**numbers)))
 
-    def tally_sets(self, sets: Sequence[Names], sums: Names = ()) -> Iterator[Tally]:
+    def tally_sets(
+        self, sets: Sequence[Names], sums: Names = (), squares: Names = ()
+    ) -> Iterator[Tally]:
         keys = list({name: 0 for keys in sets for name in keys})
-        records, amounts = self._select(keys, sums, ())
+        records, amounts = self._select(keys, sums, squares)
         aliases = [self._aliased(keys) for keys in sets]
         cells = _collect(group_by_sets(records, aliases, amounts))
         numbers = _floats(cells[SET])
         sorter = np.argsort(numbers, kind="stable")
         starts = np.searchsorted(numbers[sorter], np.arange(1, len(sets)))
-        all_ = self._as_tally(cells, keys, sums, ())
+        all_ = self._as_tally(cells, keys, sums, squares)
         # Every set covers all the records, so each fault was counted once for each.
         faults = {
             name: Faults(*(count // len(sets) for count in found))
@@ -80,7 +93,9 @@ class EngineSource(FrameSource):
                 {x: replace(all_.keys[x], codes=all_.keys[x].codes[at]) for x in names},
                 all_.records[at],
                 {name: values[at] for name, values in all_.sums.items()},
-                faults=faults,
+                {name: values[at] for name, values in all_.squares.items()},
+                faults,
+                nonzero={name: values[at] for name, values in all_.nonzero.items()},
             )
 
     def levels(self, names: Names) -> dict[Hashable, int]:
@@ -111,6 +126,15 @@ class EngineSource(FrameSource):
     def _aliased(self, names: Names) -> list[str]:
         return [self._aliases[name] for name in names]
 
+    def _number(self, name: Hashable) -> tuple[nw.Expr, nw.Expr]:
+        """A column's values with 0 for any that is not finite, and which ones are."""
+        if not self._types[name].is_numeric():
+            raise not_numbers(name)
+        # Narrow integers would overflow in the sum, and narrow floats lose counts.
+        value = nw.col(self._aliases[name]).cast(nw.Float64)
+        is_usable = value.is_finite().fill_null(False)
+        return nw.when(is_usable).then(value).otherwise(0.0), is_usable
+
     def _select(
         self, keys: Names, sums: Names, squares: Names
     ) -> tuple[nw.LazyFrame, list[str]]:
@@ -120,18 +144,14 @@ class EngineSource(FrameSource):
                 raise not_labels(name)
         amounts = {}
         for name in dict.fromkeys([*sums, *squares]):
-            if not self._types[name].is_numeric():
-                raise not_numbers(name)
             alias = self._aliases[name]
-            # Narrow integers would overflow in the sum, and narrow floats lose counts.
-            value = nw.col(alias).cast(nw.Float64)
-            is_usable = value.is_finite().fill_null(False)
-            value = nw.when(is_usable).then(value).otherwise(0.0)
+            value, is_usable = self._number(name)
             amounts[f"{alias}_sum"] = value
             amounts[f"{alias}_unusable"] = (~is_usable).cast(nw.Int64)
             amounts[f"{alias}_negative"] = (value < 0).cast(nw.Int64)
             if name in squares:
                 amounts[f"{alias}_square"] = value * value
+                amounts[f"{alias}_nonzero"] = (value != 0).cast(nw.Int64)
         records = self._frame.select(*self._aliased(keys), **amounts)
         if records.implementation.is_pyarrow():
             records = nw.from_native(records.to_native().unify_dictionaries()).lazy()
@@ -152,6 +172,7 @@ class EngineSource(FrameSource):
                 x: Faults(*(int(amount(x, y).sum()) for y in ("unusable", "negative")))
                 for x in (*sums, *squares)
             },
+            nonzero={name: amount(name, "nonzero") for name in squares},
         )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,29 +30,42 @@ class PandasSource(FrameSource):
             self._coded[name] = factorize(self._frame[name])
         return self._coded[name]
 
-    def records(self, keys: Names, sums: Names = (), squares: Names = ()) -> Tally:
+    def records(
+        self, keys: Names, sums: Names = (), squares: Names = (), products: Names = ()
+    ) -> Tally:
         """The records, each as a cell of its own."""
         for name in keys:
             if name not in self._plain:
                 self._plain[name] = with_plain_labels(self.coded(name))
         return one_cell_a_record(
             {name: self._plain[name] for name in keys},
-            {name: read_numbers(self._frame[name]) for name in (*sums, *squares)},
+            {x: read_numbers(self._frame[x]) for x in {*sums, *squares, *products}},
             sums,
             squares,
+            products,
         )
 
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
         check_size([(name, len(self.coded(name).labels)) for name in table])
-        return condensed(self.records(keys, sums, squares))
+        return condensed(self.records(keys, sums, squares, products))
 
-    def tally_sets(self, sets: Sequence[Names], sums: Names = ()) -> Iterator[Tally]:
-        all_ = self.records(list({name: 0 for keys in sets for name in keys}), sums)
+    def tally_sets(
+        self, sets: Sequence[Names], sums: Names = (), squares: Names = ()
+    ) -> Iterator[Tally]:
+        all_ = self.records(
+            list({name: 0 for keys in sets for name in keys}), sums, squares
+        )
         for keys in sets:
             chosen = {name: all_.keys[name] for name in keys}
-            yield condensed(Tally(chosen, all_.records, all_.sums, {}, all_.faults))
+            yield condensed(replace(all_, keys=chosen))
 
     def levels(self, names: Names) -> dict[Hashable, int]:
         found = {}

@@ -31,15 +31,30 @@ class DaskSource(FrameSource):
         self.names = list(frame.columns)
 
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
-        count = partial(_tally, keys=keys, sums=sums, squares=squares, table=table)
-        names = [*keys, *sums, *squares]
+        count = partial(
+            _tally,
+            keys=keys,
+            sums=sums,
+            squares=squares,
+            table=table,
+            products=products,
+        )
+        names = [*keys, *sums, *squares, *products]
         return self._reduce(names, count, partial(_merged, table=table))
 
-    def tally_sets(self, sets: Sequence[Names], sums: Names = ()) -> Iterator[Tally]:
-        names = [*(name for keys in sets for name in keys), *sums]
-        count = partial(_tally_sets, sets=sets, sums=sums)
+    def tally_sets(
+        self, sets: Sequence[Names], sums: Names = (), squares: Names = ()
+    ) -> Iterator[Tally]:
+        names = [*(name for keys in sets for name in keys), *sums, *squares]
+        count = partial(_tally_sets, sets=sets, sums=sums, squares=squares)
         return iter(self._reduce(names, count, _merged_sets))
 
     def levels(self, names: Names) -> dict[Hashable, int]:

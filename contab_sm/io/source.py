@@ -26,12 +26,20 @@ class Source(ABC):
 
     @abstractmethod
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
         """Tally by `keys` in one scan, with sums and sums of squares of columns.
 
         `table` names the keys that will span a dense table. If that would be too
         large, they are refused before much time or memory is spent on them.
+        `products` names the columns for `Tally.products`, which costs an engine a
+        second scan.
         """
 
     @abstractmethod
@@ -49,7 +57,9 @@ class FrameSource(Source):
     """Records that can be scanned more than once, as all pairs of columns need."""
 
     @abstractmethod
-    def tally_sets(self, sets: Sequence[Names], sums: Names = ()) -> Iterator[Tally]:
+    def tally_sets(
+        self, sets: Sequence[Names], sums: Names = (), squares: Names = ()
+    ) -> Iterator[Tally]:
         """A tally for each of several different sets of keys, all from one scan."""
 
     @abstractmethod

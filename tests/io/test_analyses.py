@@ -87,11 +87,16 @@ def test_errors_in_pairs(engine, survey):
 
 def test_sums_squares_and_faults(engine):
     table = pa.table({"k": [1] * 5, "w": [3, None, -1, np.inf, np.nan], "x": [2] * 5})
-    tally = as_source(engine(table)).tally(["k", "k"], ["w", "x"], ["w"])
+    tally = as_source(engine(table)).tally(
+        ["k", "k"], ["w", "x"], ["w"], products=["x", "w"]
+    )
     assert_array_equal(
         [tally.sums["w"], tally.sums["x"], tally.squares["w"]], [[2], [10], [10]]
     )
     assert tally.faults == {"w": (3, 1), "x": (0, 0)}
+    assert_array_equal(tally.products, [[20, 4], [4, 10]])
+    for found in tally, *as_source(engine(table)).tally_sets([["k"], ["x"]], [], ["w"]):
+        assert (found.nonzero["w"], found.squares["w"]) == (2, 10)
 
 
 @pytest.fixture

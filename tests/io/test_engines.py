@@ -1,6 +1,5 @@
 """Every engine must give the table and the notes that pandas gives."""
 
-import datetime
 import decimal
 
 import joblib
@@ -85,7 +84,7 @@ def test_same_as_crosstab(engine, survey):
     "low, high",
     [
         (2**62, 2**62 + 1),
-        (datetime.datetime(2020, 1, 1), datetime.datetime(2021, 1, 1)),
+        (pd.Timestamp("2020", tz="UTC"), pd.Timestamp("2021", tz="UTC")),
     ],
 )
 def test_labels_keep_their_type_beside_a_null(engine, low, high):

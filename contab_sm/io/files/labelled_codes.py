@@ -84,9 +84,15 @@ class LabelledSource(TypedSource):
                 return
 
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
-        tally = super().tally(keys, sums, squares, table=table)
+        tally = super().tally(keys, sums, squares, table=table, products=products)
         request = self._request.resolved(self.names)
         labelled, notes = {}, self._notes
         for name, key in tally.keys.items():

@@ -60,10 +60,16 @@ class TextSource(FileSource):
         return pd.DataFrame(columns)
 
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
         request = self._request.resolved(self.names)
-        raw = accumulated(self._pieces(request, keys, sums, squares), table)
+        raw = accumulated(self._pieces(request, keys, sums, squares, products), table)
         reading, notes = self._mark.settle()
         typed, label_notes = self._typed(raw, request)
         tally = Tally(
@@ -73,21 +79,28 @@ class TextSource(FileSource):
             {name: raw.squares[name, reading] for name in squares},
             {name: raw.faults[name, reading] for name in (*sums, *squares)},
             (*self._sheet.notes, *self._lines.notes, *notes, *label_notes),
+            {name: raw.nonzero[name, reading] for name in squares},
+            None if raw.products is None else raw.products[reading],
         )
         return condensed(tally)
 
     def _pieces(
-        self, request: Request, keys: Names, sums: Names, squares: Names
+        self,
+        request: Request,
+        keys: Names,
+        sums: Names,
+        squares: Names,
+        products: Names,
     ) -> Iterator[Tally]:
         """Each sum is kept twice, as read with a decimal point and with a comma."""
-        summed = list(dict.fromkeys([*sums, *squares]))
+        summed = list(dict.fromkeys([*sums, *squares, *products]))
         spelled = self._lines.spelled
         for numbers, cells in self._lines.pieces([*keys, *summed], request.variables):
             amounts: dict[Hashable, FloatArray] = {}
             for name in summed:
                 both = self._numbers(name, cells[name], numbers, request)
                 amounts |= {(name, 0): both[0], (name, 1): both[1]}
-            yield one_cell_a_record(
+            piece = one_cell_a_record(
                 {
                     x: factorize(pd.Series(cells[x], dtype=object, name=spelled(x)))
                     for x in keys
@@ -96,6 +109,11 @@ class TextSource(FileSource):
                 [(name, reading) for name in sums for reading in (0, 1)],
                 [(name, reading) for name in squares for reading in (0, 1)],
             )
+            if products:
+                both = np.array([[amounts[x, i] for x in products] for i in (0, 1)])
+                both[~np.isfinite(both)] = 0
+                piece = replace(piece, products=both @ both.transpose(0, 2, 1))
+            yield piece
 
     def _numbers(
         self, name: Hashable, cells: list[Cell], lines: list[int], request: Request

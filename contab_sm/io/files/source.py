@@ -46,11 +46,20 @@ class TypedSource(FileSource):
         """These columns, `size` records at a time. There is at least one piece."""
 
     def tally(
-        self, keys: Names, sums: Names = (), squares: Names = (), *, table: Names = ()
+        self,
+        keys: Names,
+        sums: Names = (),
+        squares: Names = (),
+        *,
+        table: Names = (),
+        products: Names = (),
     ) -> Tally:
-        frames = self._frames(list(dict.fromkeys([*keys, *sums, *squares])))
+        frames = self._frames(list(dict.fromkeys([*keys, *sums, *squares, *products])))
         sources = (PandasSource(self._without_coded_weights(x)) for x in frames)
-        pieces = (x.tally(keys, sums, squares, table=table) for x in sources)
+        pieces = (
+            x.tally(keys, sums, squares, table=table, products=products)
+            for x in sources
+        )
         return accumulated(pieces, table)
 
     def head(self) -> pd.DataFrame:

@@ -194,7 +194,8 @@ def test_groups_and_further_keys(tmp_path, suffix):
         assert table.tolist() == pd.crosstab(group.u, group.v)[::-1].values.tolist()
 
     with open_records(path, Request("u", "v", others=["adult", "w"])) as source:
-        tally = source.tally(["u", "v", "adult"], ["w"], ["w"])
+        tally = source.tally(["u", "v", "adult"], ["w"], ["w"], products=["w"])
     adult = tally.keys["adult"]
     assert tally.sums["w"][adult.labels[adult.codes]].sum() == 19.5
-    assert tally.squares["w"].sum() == 10
+    assert tally.squares["w"].sum() == tally.products.item() == 10
+    assert tally.nonzero["w"].sum() == 40

@@ -96,7 +96,8 @@ def _measures(parser: argparse.ArgumentParser) -> None:
     add("--lam", type=_number, metavar="X", help="one or more (default 1)", **_MANY)
     add("--theta", type=_number, metavar="X", help="in place of --lam", **_MANY)
     _choice(group, "--response", ["rows", "columns", "none"], "what is predicted")
-    add("--mean", metavar="KIND", help="how cramer_f averages both directions")
+    means = ["harmonic", "geometric", "arithmetic"]
+    _choice(group, "--mean", means, "of both directions, for cramer_f")
     add("--row-weight", type=_number, metavar="X", help="the rows' share in that mean")
     add("--bergsma", help="Bergsma's correction of V and T", **_SWITCH)
     _choice(

@@ -1,9 +1,8 @@
 """Tests that a measure has a given value inside its range."""
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
-from contab_sm.autodiff.cells import chunks
 from contab_sm.inference.hypothesis_tests import HypothesisTest, deviance
 from contab_sm.inference.intervals.two_by_two import miettinen_nurminen, score_statistic
 from contab_sm.inference.restricted_fit import restricted_fit
@@ -13,7 +12,8 @@ from contab_sm.measures.custom import CustomMeasure
 from contab_sm.measures.risks import RiskComparison
 
 _SMALL_COUNT = 5
-_DRAWS = 3_999
+# The draws of a calibration say nothing about a smaller p-value.
+_LEAST_SIMULATED = 1e-4
 _TIE = 1e-12
 
 
@@ -33,7 +33,7 @@ def value_test(sample: Sample, value: float) -> HypothesisTest:
             return _wald_test(name, sample, value)
         if is_signed(sample.measure):
             return _score_test(name, sample, value)
-        return _simulated_test(name, sample, value)
+        return _calibrated_test(name, sample, value)
 
 
 def _wald_test(name: str, sample: Sample, value: float) -> HypothesisTest:
@@ -73,28 +73,25 @@ def _score_test(name: str, sample: Sample, value: float) -> HypothesisTest:
     return HypothesisTest(f"{name} (score)", z, 1, pvalue, distribution="z")
 
 
-def _simulated_test(name: str, sample: Sample, value: float) -> HypothesisTest:
-    """Place the plug-in value among those of tables drawn from the restricted fit.
+def _calibrated_test(name: str, sample: Sample, value: float) -> HypothesisTest:
+    """The p-value is the alpha at which the calibrated interval ends at the value.
 
     A measure that starts at 0 is biased upwards, which a normal approximation would
-    take for an effect. The seed is fixed, so that a table has one p-value.
+    take for an effect.
     """
-    measure, counts = sample.measure, sample.counts
-    support = measure.tables(counts[..., None]).support[..., 0]
-    # Without a little in each cell, no drawn table could fill an empty one.
-    smoothed = counts + support * min(0.25, counts.mean() / 8)
-    fitted = restricted_fit(measure, smoothed, value)
-    pvalue = np.nan
-    if fitted is not None:
-        rng, values = np.random.default_rng(0), np.empty(_DRAWS)
-        population = fitted.ravel() / fitted.sum()
-        for part in chunks(_DRAWS, counts.size):
-            size = part.stop - part.start
-            draws = sample.sampling.redraw(population, counts.sum(), size, rng)
-            values[part] = measure.values(draws.T.reshape(*counts.shape, -1) * 1.0)
-        gaps = values[~np.isnan(values)] - sample.value
-        tail = min((gaps >= -_TIE).sum(), (gaps <= _TIE).sum())
-        pvalue = min(2 * float(tail + 1) / (len(gaps) + 1), 1.0)
+
+    def margin(log_alpha: float) -> float:
+        low, high = sample.calibration.limits(np.exp(log_alpha))
+        return min(value - low, high - value)
+
+    least = np.log(_LEAST_SIMULATED)
+    if margin(least) < 0:
+        pvalue = _LEAST_SIMULATED
+    elif margin(0.0) >= 0:
+        pvalue = 1.0
+    else:
+        pvalue = float(np.exp(optimize.bisect(margin, least, 0.0, xtol=1e-9)))
+    estimate = sample.calibration.estimate
     return HypothesisTest(
-        f"{name} (Monte Carlo)", sample.value, 1, pvalue, distribution="simulated"
+        f"{name} (calibrated)", estimate, 1, pvalue, distribution="simulated"
     )

@@ -43,12 +43,12 @@ class TestedResult:
 
         Notes
         -----
-        The test starts from the most likely table on which the measure has the
-        value, so its variance is that under the null. A signed measure or a ratio
-        gets the score test against that table. Any other is compared with 3,999
-        tables drawn from it, with a fixed seed. No effect at an end of the range
-        gets the test of the null model, exact or simulated in a sparse table. Under
-        a survey design, it is a t test with the design's standard error.
+        A signed measure or a ratio gets the score test against the most likely table
+        on which it has the value, so the variance is that under the null. Any other
+        gets the test that the calibrated interval inverts, whose p-value goes no
+        lower than 0.0001. No effect at an end of the range gets the test of the null
+        model, exact or simulated in a sparse table. Under a survey design, it is a t
+        test with the design's standard error.
 
         Examples
         --------

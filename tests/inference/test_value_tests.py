@@ -83,6 +83,13 @@ def test_the_bias_of_cramers_v_is_not_taken_for_an_effect():
     assert np.median(pvalues) > 0.2
 
 
+def test_the_calibrated_interval_and_the_test_agree():
+    result = cs.ContingencyTable(WORKED).cramer_v()
+    for limit in result.conf_int(0.1, "calibrated"):
+        assert result.test_value(limit).pvalue == pytest.approx(0.1)
+    assert result.test_value(0.99).pvalue == 1e-4
+
+
 def test_an_empty_cell_can_take_on_mass():
     perfect = np.array([[20.0, 0], [0, 20]])
     assert_allclose(

@@ -18,7 +18,7 @@ def _close_figures():
 
 
 def pytest_itemcollected(item):
-    if item.name.endswith(("ContingencyTable.from_r", "ContingencyTable.to_r")):
+    if item.name.endswith((".from_r", ".to_r")):
         item.add_marker("r")
 
 

@@ -8,6 +8,7 @@ from contab_sm import accessor as _accessor  # noqa: F401  (registers df.contab)
 from contab_sm._checks import ContingencyWarning
 from contab_sm._exports_frames import *  # noqa: F403
 from contab_sm._exports_strata import *  # noqa: F403
+from contab_sm.counts.designs import ReplicateDesign, SurveyDesign
 from contab_sm.inference.estimators import BiasCorrected, Dirichlet
 from contab_sm.inference.hypothesis_tests import HypothesisTest
 from contab_sm.measures.base import Measure
@@ -83,11 +84,13 @@ __all__ = [
     "PartialSymmetryPhi",
     "PearsonR",
     "Polychoric",
+    "ReplicateDesign",
     "ScottPi",
     "SimulationResults",
     "SomersD",
     "SpearmanRho",
     "StuartTauC",
+    "SurveyDesign",
     "SymmetryPhi",
     "TschuprowT",
     "UncertaintyCoefficient",

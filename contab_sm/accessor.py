@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from contab_sm import analyses
+from contab_sm.counts.designs import Design
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures.base import Measure
 from contab_sm.results.several import MeasureResults
@@ -34,6 +35,8 @@ class ContabAccessor:
         missing: str = "drop",
         order: Any = None,
         na_values: Any = None,
+        design: Design | None = None,
+        subset: Hashable = None,
     ) -> ContingencyTable:
         """Cross-classify two columns; see `ContingencyTable.from_data`.
 
@@ -54,6 +57,8 @@ class ContabAccessor:
             missing=missing,
             order=order,
             na_values=na_values,
+            design=design,
+            subset=subset,
         )
 
     def estimate(
@@ -68,6 +73,8 @@ class ContabAccessor:
         missing: str = "drop",
         order: Any = None,
         na_values: Any = None,
+        design: Design | None = None,
+        subset: Hashable = None,
     ) -> MeasureResult | MeasureResults:
         """Estimate a measure, for all records or by group; see `contab_sm.estimate`.
 
@@ -91,6 +98,8 @@ class ContabAccessor:
             missing=missing,
             order=order,
             na_values=na_values,
+            design=design,
+            subset=subset,
         )
 
     def association_matrix(
@@ -103,6 +112,8 @@ class ContabAccessor:
         missing: str = "drop",
         order: Any = None,
         na_values: Any = None,
+        design: Design | None = None,
+        subset: Hashable = None,
     ) -> pd.DataFrame:
         """Estimate a measure for all pairs; see `contab_sm.association_matrix`.
 
@@ -123,4 +134,6 @@ class ContabAccessor:
             missing=missing,
             order=order,
             na_values=na_values,
+            design=design,
+            subset=subset,
         )

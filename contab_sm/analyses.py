@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from contab_sm.counts.designs import Design
 from contab_sm.counts.request import Request
 from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
 from contab_sm.io.pairs import read_pairs
@@ -32,6 +33,8 @@ def estimate(
     missing: str = "drop",
     order: Any = None,
     na_values: Any = None,
+    design: Design | None = None,
+    subset: Hashable = None,
 ) -> MeasureResult | MeasureResults:
     """Estimate a measure on records, for all of them or within each group.
 
@@ -50,7 +53,7 @@ def estimate(
         The keys of the groups.
     estimator : str or estimator object
         As in `ContingencyTable.estimate`.
-    weights, missing, order, na_values
+    weights, missing, order, na_values, design, subset
         As in `ContingencyTable.from_data`. `missing` and `na_values` also apply to
         the keys, and a dict for `order` may also order them.
 
@@ -74,7 +77,17 @@ def estimate(
     """
     check_measure(measure)
     estimator = resolve_estimator(estimator, measure)
-    request = Request(rows, columns, by, weights, missing, order, na_values)
+    request = Request(
+        rows,
+        columns,
+        by,
+        weights,
+        missing,
+        order,
+        na_values,
+        design=design,
+        subset=subset,
+    )
     crossed = count(as_source(data, request), request)
     if by is None:
         return ContingencyTable(crossed.counts).estimate(measure, estimator)
@@ -93,6 +106,8 @@ def association_matrix(
     missing: str = "drop",
     order: Any = None,
     na_values: Any = None,
+    design: Design | None = None,
+    subset: Hashable = None,
 ) -> pd.DataFrame:
     """Estimate a measure for all pairs of columns.
 
@@ -108,7 +123,7 @@ def association_matrix(
         like identifiers or measurements, which a warning names.
     estimator : str or estimator object
         As in `ContingencyTable.estimate`.
-    weights, missing, order, na_values
+    weights, missing, order, na_values, design, subset
         As in `ContingencyTable.from_data`. Missing values are dropped pair by pair.
 
     Returns
@@ -132,12 +147,16 @@ def association_matrix(
     """
     check_measure(measure)
     estimator = resolve_estimator(estimator, measure)
-    pairs = read_pairs(
-        data,
-        columns,
-        weights=weights,
-        missing=missing,
-        order=order,
-        na_values=na_values,
+    request = Request(
+        None,
+        None,
+        None,
+        weights,
+        missing,
+        order,
+        na_values,
+        design=design,
+        subset=subset,
     )
+    pairs = read_pairs(data, columns, request)
     return estimate_pairs(measure, pairs, estimator)

@@ -9,6 +9,7 @@ import pandas as pd
 from contab_sm._checks import check_number
 from contab_sm._messages import note, say
 from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.counts.design_totals import DesignTotals
 from contab_sm.counts.lookalikes import lookalike_notes
 from contab_sm.counts.margins import looks_totalled
 from contab_sm.counts.missing import missing_label
@@ -30,6 +31,7 @@ class Counts:
     order was declared. An unlabelled table has a ``RangeIndex`` on each axis.
     `has_nobs` is false for proportions, whose sample size is unknown.
     `from_records` says that the labels are values that records held, not headings.
+    With a survey's `design`, the values are weighted totals.
     """
 
     values: FloatArray
@@ -38,6 +40,15 @@ class Counts:
     notes: tuple[str, ...] = ()
     has_nobs: bool = True
     from_records: bool = False
+    design: DesignTotals | None = None
+
+    def cell_index(self) -> pd.MultiIndex:
+        """The cells, row by row. A side without a name is "row" or "column"."""
+        axes = {"row": self.rows, "column": self.columns}
+        return pd.MultiIndex.from_product(
+            [axis.to_flat_index() for axis in axes.values()],
+            names=[side if x.name is None else x.name for side, x in axes.items()],
+        )
 
     def frame(self) -> pd.DataFrame:
         """A single table as a new DataFrame."""
@@ -161,6 +172,11 @@ def _name_missing(
 
 def with_zeros_shifted(counts: Counts) -> Counts:
     """Put 0.5 in each empty cell, as statsmodels does."""
+    if counts.design is not None:
+        raise ValueError(
+            "shift_zeros adds half an observation, which has no meaning among a "
+            'survey\'s weighted totals. Use a prior, such as estimator="jeffreys".'
+        )
     if counts.values.all():
         return counts
     if not counts.has_nobs:

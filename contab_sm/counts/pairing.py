@@ -125,6 +125,8 @@ def align_square(counts: Counts, ordinal: bool = False) -> Counts:
         rows=axis.rename(counts.rows.name),
         columns=axis.rename(counts.columns.name),
         notes=counts.notes + notes,
+        design=counts.design
+        and counts.design.moved(row_at, column_at, values.shape[-2:]),
     )
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from contab_sm._checks import check_option
-from contab_sm._messages import listed, say
+from contab_sm._messages import either, listed, say
 from contab_sm.counts.categories import read_order
+from contab_sm.counts.designs import Design
 from contab_sm.counts.missing import MISSING_RULES
 
 
@@ -17,7 +18,7 @@ class Request:
     """The arguments that every call on records shares.
 
     `by` is None, a column or a list of them, and `by_option` is what the caller's
-    own signature calls it. `others` names any further columns that will be tallied.
+    own signature calls it. `subset` names the column that marks a domain.
     """
 
     rows: Any = None
@@ -28,10 +29,32 @@ class Request:
     order: Any = None
     na_values: Any = None
     by_option: str = "by"
-    others: Sequence[Hashable] = ()
+    design: Design | None = None
+    subset: Any = None
 
     def __post_init__(self) -> None:
         check_option("missing", self.missing, MISSING_RULES)
+        if not isinstance(self.design, Design | None):
+            raise TypeError(
+                "design must be a SurveyDesign or a ReplicateDesign; got "
+                f"{type(self.design).__name__}."
+            )
+        if self.design is not None and self.weights is not None:
+            raise ValueError(
+                say(
+                    "`weights=` are frequencies, and cannot be combined with a survey "
+                    "design. Give the sampling weights as the design's own."
+                )
+            )
+
+    @property
+    def others(self) -> list[tuple[str, Hashable]]:
+        """The columns of the design and the subset, each after its option."""
+        found = [] if self.design is None else self.design._columns()
+        found = [
+            (either(f"the design's {x}", f"--design-{x}"), name) for x, name in found
+        ]
+        return found + [("subset", self.subset)] * (self.subset is not None)
 
     @property
     def groups(self) -> list[Hashable]:
@@ -58,7 +81,8 @@ class Request:
     @property
     def named(self) -> list[Hashable]:
         """Every column that the caller named."""
-        return [x for x in (*self.keys, *self.sums, *self.others) if x is not None]
+        others = [name for _, name in self.others]
+        return [x for x in (*self.keys, *self.sums, *others) if x is not None]
 
     def orders(self) -> dict[Hashable, pd.Index]:
         """The orders by column. A single list is for the two variables."""
@@ -68,7 +92,7 @@ class Request:
     def resolved(self, names: Sequence[Hashable]) -> "Request":
         """Check the names against the records' own, and choose any unnamed variable."""
         given = {"rows": self.rows, "columns": self.columns, "weights": self.weights}
-        for option, name in given.items():
+        for option, name in [*given.items(), *self.others]:
             if name is not None:
                 check_column(option, name, names)
         for name in self.groups:
@@ -82,6 +106,7 @@ class Request:
                 )
             )
         check_weights_apart(self.weights, self.variables)
+        check_weights_apart(self.design and self.design.weights, self.keys)
         if any(name in self.groups for name in given.values()):
             raise ValueError(
                 say(
@@ -121,9 +146,9 @@ def check_column(option: str, name: Any, names: Sequence[Hashable]) -> None:
     if found == 0:
         raise ValueError(
             say(
-                "There is no column {!r} (given as `{}`). The columns are {}.",
+                "There is no column {!r} (given as {}). The columns are {}.",
                 name,
-                option,
+                say("`{}`", option) if option.isidentifier() else option,
                 listed(names, 30),
             )
         )

@@ -8,6 +8,8 @@ from scipy import optimize, special
 
 from contab_sm.inference.calibrated.curve import Calibration
 from contab_sm.inference.sample import Limits, Sample
+from contab_sm.sampling.clusters import Clustered
+from contab_sm.sampling.survey import Influence, Survey
 
 # A normal tail beyond this is too small for a float.
 _LARGEST_Z = 37.0
@@ -25,8 +27,45 @@ INDEPENDENT = Relation("independent", 0.0, np.inf)
 
 
 def relation(a: Sample, b: Sample) -> Relation:
-    """Whether two samples are independent."""
-    return INDEPENDENT
+    """Domains of one survey share clusters or replicates. Others are independent."""
+    first, second = a.sampling, b.sampling
+    if isinstance(first, Survey) and isinstance(second, Survey):
+        if _is_one_survey(first, second):
+            correlation = _correlation(
+                first.influence(a.measure), second.influence(b.measure)
+            )
+            return Relation("domains of one survey", correlation, min(a.df, b.df))
+    elif not isinstance(first, Survey) and not isinstance(second, Survey):
+        return INDEPENDENT
+    # Welch and Satterthwaite's degrees of freedom.
+    variances = np.array([a.std_err, b.std_err]) ** 2
+    with np.errstate(all="ignore"):
+        df = variances.sum() ** 2 / (variances**2 / [a.df, b.df]).sum()
+    return INDEPENDENT._replace(df=float(df))
+
+
+def _is_one_survey(a: Survey, b: Survey) -> bool:
+    (first, (domain_a,)), (second, (domain_b,)) = a.origin, b.origin
+    if (first.labels, first.weights.shape) != (second.labels, second.weights.shape):
+        return False
+    if not np.allclose(first.weights, second.weights, rtol=1e-9, atol=0):
+        return False
+    overlap = domain_a == domain_b or a.nobs[0] + b.nobs[0] > first.records
+    if overlap and isinstance(a, Clustered) and (a.terms.key < 0).any():
+        raise ValueError(
+            "Both results come from one survey and share records, whose covariance is "
+            "lost when there are no clusters. Name a column of record identifiers as "
+            "the design's clusters."
+        )
+    return True
+
+
+def _correlation(a: Influence, b: Influence) -> float:
+    keys, in_a, in_b = np.intersect1d(a.keys, b.keys, return_indices=True)
+    covariance = (a.signs[in_a] * a.values[in_a] * b.values[in_b])[keys >= 0].sum()
+    with np.errstate(all="ignore"):
+        spread = np.sqrt((a.signs @ a.values**2) * (b.signs @ b.values**2))
+        return float(np.clip(np.nan_to_num(covariance / spread), -1, 1))
 
 
 @dataclass(frozen=True)

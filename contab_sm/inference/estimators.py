@@ -151,8 +151,8 @@ class BiasCorrected(Estimator):
         super().check(measure)
         if self._link_name == "logit" and not np.isfinite(measure.bounds).all():
             raise ValueError(
-                f"The logit correction needs a finite range: give {measure.name} "
-                'its bounds=, or use "bias_corrected".'
+                f"The logit correction needs a finite range, but {measure.name} has "
+                f'the bounds {measure.bounds}. Use "bias_corrected".'
             )
 
     def apply(self, measure: Measure, tables: Tables, at: Moments) -> Estimates:

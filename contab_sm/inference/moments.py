@@ -51,3 +51,13 @@ def moments(
     tables = measure.tables(counts, order)
     tables.nobs = sampling.size(tables.nobs)
     return Moments(measure, tables, measure.expand(tables), sampling)
+
+
+def excess_variance(
+    measure: Measure, counts: FloatArray, sampling: Sampling, nobs: float
+) -> float:
+    """One table's variance over that of `nobs` independent draws; 1 if it has none."""
+    with np.errstate(all="ignore"):
+        at = moments(measure, counts[..., None], 1, sampling)
+        ratio = at.variance[0] * nobs / at.tables.mean_square(at.expansion.gradient)[0]
+    return float(ratio) if ratio > 0 else 1.0

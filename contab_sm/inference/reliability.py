@@ -8,6 +8,7 @@ import numpy as np
 
 from contab_sm.inference.calibrated.inversion import USUAL_ALPHA
 from contab_sm.inference.intervals.methods import METHODS
+from contab_sm.inference.moments import excess_variance
 from contab_sm.inference.sample import Sample
 from contab_sm.measures.steady import Collapsible
 
@@ -17,6 +18,8 @@ _NEAREST_END = 3.0
 _LARGEST_SHIFT = 0.5
 # Cochran's bound for a sparse cell.
 _SPARSE_COUNT = 5
+# With this much more variance than it allows for, a 95% interval covers 92%.
+_MOST_EXCESS = 1.25
 
 
 def doubt(sample: Sample, method: str) -> str | None:
@@ -29,7 +32,14 @@ def doubt(sample: Sample, method: str) -> str | None:
         too_few = tables.nobs[0] < tables.size()[0]
         return "there are fewer observations than cells" if too_few else None
     if np.isnan(std_err):
-        return "the measure has no gradient here"
+        return "there is no standard error"
+    if method != "wald" and sample.sampling.why_not_counts:
+        nobs = sample.effective_counts().sum()
+        excess = excess_variance(measure, sample.counts, sample.sampling, nobs)
+        if not 1 / _MOST_EXCESS <= excess <= _MOST_EXCESS:
+            return (
+                "the measure's design effect is far from the cells' mean, which it uses"
+            )
     if isinstance(measure, Collapsible) and (
         measure.pvalue_of_collapse(sample.effective_counts()) > USUAL_ALPHA / 2
     ):

@@ -1,13 +1,13 @@
 """The tables of all pairs of columns, from three scans of the records."""
 
 from collections.abc import Hashable, Iterator
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import check_option, warn
+from contab_sm._checks import warn
 from contab_sm._messages import listed, note, say
 from contab_sm.counts.categories import (
     check_size,
@@ -18,8 +18,14 @@ from contab_sm.counts.categories import (
 from contab_sm.counts.codes import Codes, Variable, not_labels
 from contab_sm.counts.crossing import as_categories, dense, label_notes
 from contab_sm.counts.labelled import Counts, fraction_notes
-from contab_sm.counts.missing import MISSING_RULES, apply_rule, dropped_pairwise_note
-from contab_sm.counts.request import check_column, check_na_values, check_weights_apart
+from contab_sm.counts.missing import apply_rule, dropped_pairwise_note
+from contab_sm.counts.request import (
+    Request,
+    check_column,
+    check_na_values,
+    check_weights_apart,
+)
+from contab_sm.counts.surveys import Survey, checked_df, in_subset, needs_of
 from contab_sm.counts.tally import Tally
 from contab_sm.counts.weights import checked_weights
 from contab_sm.io.records import as_source
@@ -56,10 +62,10 @@ class Pairs:
         self,
         source: FrameSource,
         columns: list[_Column],
-        weights: Hashable,
+        request: Request,
         notes: tuple[str, ...],
     ) -> None:
-        self._source, self._columns, self._weights = source, columns, weights
+        self._source, self._columns, self._request = source, columns, request
         axes = (column.categories.axis() for column in columns)
         # Each table lists its labels, which is slow for text that Arrow stores.
         self.axes = [
@@ -69,39 +75,62 @@ class Pairs:
 
     def tables(self) -> Iterator[tuple[int, int, Counts]]:
         """For each i <= j, variable i by variable j in the records that have both."""
-        for i, column in enumerate(self._columns):
-            yield i, i, self._table(i, i, column.tally)
-        pairs = list(combinations(range(len(self._columns)), 2))
-        tallies = self._source.tally_sets(
-            [(self._columns[i].name, self._columns[j].name) for i, j in pairs],
-            [] if self._weights is None else [self._weights],
-        )
+        keys, sums, squares, products = needs_of(self._request)
+        df, design = None, self._request.design
+        if products and design is not None:
+            first = [self._columns[0].name]
+            df = checked_df(self._source.tally(first, sums, products=products), design)
+        count = len(self._columns)
+        pairs = list(combinations_with_replacement(range(count), 2))
+        if not keys and design is None:
+            # The columns' own tallies serve the diagonal.
+            pairs = list(combinations(range(count), 2))
+            for i, column in enumerate(self._columns):
+                yield i, i, self._table(i, i, column.tally, None)
+        sets = [
+            list(dict.fromkeys([self._columns[i].name, self._columns[j].name, *keys]))
+            for i, j in pairs
+        ]
+        tallies = self._source.tally_sets(sets, sums, squares)
         for (i, j), tally in zip(pairs, tallies, strict=True):
-            yield i, j, self._table(i, j, tally)
+            yield i, j, self._table(i, j, tally, df)
 
-    def _table(self, i: int, j: int, tally: Tally) -> Counts:
-        sides = [self._columns[i], self._columns[j]]
+    def _table(self, i: int, j: int, tally: Tally, df: float | None) -> Counts:
+        request, sides = self._request, [self._columns[i], self._columns[j]]
         codes = [column.placed(tally.keys[column.name]) for column in sides]
-        both = (codes[0] >= 0) & (codes[1] >= 0)
+        keep = in_subset(tally, request.subset)
+        domain = np.zeros(len(tally), np.intp) if keep is None else keep - 1
+        both = (codes[0] >= 0) & (codes[1] >= 0) & (domain == 0)
         axes = [self.axes[i], self.axes[j]]
-        amounts = tally.records if self._weights is None else tally.sums[self._weights]
-        values = dense([x[both] for x in codes], list(map(len, axes)), amounts[both])
         for side, column in enumerate(sides):
             used = np.bincount(codes[side][both], minlength=len(axes[side])) > 0
             if not (used.all() or column.categories.declared):
-                values, axes[side] = values.compress(used, side), axes[side][used]
-        return Counts(values, axes[0], axes[1], from_records=True)
+                codes[side], axes[side] = (
+                    (used.cumsum() - 1)[codes[side]],
+                    axes[side][used],
+                )
+        shape, totals = (len(axes[0]), len(axes[1])), None
+        amounts = (
+            tally.records if request.weights is None else tally.sums[request.weights]
+        )
+        if request.design is not None:
+            survey = Survey(tally, request.design)
+            amounts, places = survey.amounts[0], (both - 1, codes[0], codes[1])
+            totals = survey.totals(places, (1, *shape), domain, [(request.subset,)], df)
+        values = dense([x[both] for x in codes], list(shape), amounts[both])
+        return Counts(values, axes[0], axes[1], from_records=True, design=totals)
 
 
-def read_pairs(
-    data: Any, columns: Any, *, weights: Any, missing: str, order: Any, na_values: Any
-) -> Pairs:
+def read_pairs(data: Any, columns: Any, request: Request) -> Pairs:
     """Find the categories of the named columns, or else of all that have some."""
-    check_option("missing", missing, MISSING_RULES)
+    weights, missing, na_values = request.weights, request.missing, request.na_values
     source = as_source(data)
-    names = _column_names(source.names, columns, weights)
+    for option, name in request.others:
+        check_column(option, name, source.names)
+    unused = [name for name in source.names if name not in request.named]
+    names = _column_names(source.names, unused if columns is None else columns, weights)
     check_na_values(na_values, source.names)
-    orders = read_order(order, names)
+    orders = read_order(request.order, names)
     required = list(orders) if columns is None else names
 
     tallies = _own_tallies(source, names, required, weights)
@@ -140,15 +169,13 @@ def read_pairs(
         _Column(name, tally, variable)
         for (name, tally), variable in zip(tallies.items(), variables, strict=True)
     ]
-    return Pairs(source, placed, weights, notes)
+    return Pairs(source, placed, request, notes)
 
 
 def _column_names(names: list[Any], columns: Any, weights: Any) -> list[Any]:
     if weights is not None:
         check_column("weights", weights, names)
-    if columns is None:
-        columns = [name for name in names if weights is None or name != weights]
-    elif not pd.api.types.is_list_like(columns):
+    if not pd.api.types.is_list_like(columns):
         raise ValueError(f"columns must be a list of column names; got {columns!r}.")
     columns = list(columns)
     for name in columns:

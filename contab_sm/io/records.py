@@ -12,6 +12,7 @@ from contab_sm._messages import say
 from contab_sm.counts.crossing import Crossed
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.request import Request
+from contab_sm.counts.surveys import cross_survey, in_subset, needs_of
 from contab_sm.io.frames import PandasSource, as_pandas
 from contab_sm.io.partitions import DaskSource
 from contab_sm.io.source import FrameSource, Source
@@ -64,8 +65,17 @@ def count(source: Source, request: Request) -> Crossed:
     request = request.resolved(source.names)
     if source.is_lazy:
         request.orders()  # a bad order must not wait for an engine's long scan
-    tally = source.tally(request.keys, request.sums, table=request.variables)
-    crossed = source.cross(tally, request)
+    keys, sums, squares, products = needs_of(request)
+    tally = source.tally(
+        [*request.keys, *keys],
+        sums,
+        squares,
+        table=request.variables,
+        products=products,
+    )
+    if request.design is not None:
+        return cross_survey(tally, request, source.cross)
+    crossed = source.cross(tally, request, in_subset(tally, request.subset))
     notes = crossed.counts.notes + weight_notes(source, request, tally, unnamed)
     return replace(crossed, counts=replace(crossed.counts, notes=notes))
 

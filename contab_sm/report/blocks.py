@@ -1,11 +1,12 @@
 """The blocks that summaries are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
+from contab_sm.counts.design_totals import DesignTotals
 from contab_sm.counts.labelled import Counts, is_whole
 from contab_sm.counts.pairing import is_unlabelled
 from contab_sm.inference.estimators import Estimator
@@ -55,6 +56,35 @@ def _categories_text(labels: pd.Index, joint: str) -> str:
     return f"{joint.join(shown)} ({len(labels):,} categories)"
 
 
+def design_text(design: DesignTotals) -> str:
+    """The design, and the subset if there is one."""
+    subset = design.domains[0][0]
+    return design.description + ("" if subset is None else f"; subset {subset}")
+
+
+def size_lines(counts: Counts, nobs: float) -> list[list[Cell]]:
+    """The heading's lines on how much data one table holds."""
+    if counts.design is None:
+        return [["Observations:", count_text(nobs)]]
+    weight = (
+        f"{counts.values.sum():,.0f}"
+        if counts.values.sum() >= 100
+        else f"{counts.values.sum():.4g}"
+    )
+    return [
+        ["Records:", f"{nobs:,.0f}, with a total weight of {weight}"],
+        ["Design df:", f"{counts.design.df[0]:g}, for t intervals and F tests"],
+    ]
+
+
+def design_blocks(counts: Counts) -> list[Block]:
+    """What a survey's table is printed under. Other tables have no such block."""
+    if counts.design is None:
+        return []
+    lines = size_lines(counts, counts.design.records[0])
+    return [Block([["Design:", design_text(counts.design)], *lines], title="Survey")]
+
+
 def measure_lines(
     measure: Measure, estimator: Estimator, counts: Counts
 ) -> list[list[Cell]]:
@@ -77,6 +107,8 @@ def measure_lines(
     sides_text = ([*map(label_text, axis)] for axis in (counts.rows, counts.columns))
     if reading := measure.reading(*sides_text):
         lines.append(["Compares:", reading])
+    if counts.design is not None:
+        lines.append(["Design:", design_text(counts.design)])
     return [*lines, ["Estimator:", estimator.label]]
 
 
@@ -107,7 +139,11 @@ def counts_block(counts: Counts) -> Block:
     values = np.pad(counts.values, (0, 1))
     values[:, -1] = values.sum(1)
     values[-1] = values.sum(0)
-    as_cell = int if is_whole(counts.values) else float
+    as_cell: Callable[[float], Cell] = int if is_whole(counts.values) else float
+    title = "Counts" if counts.has_nobs else "Proportions"
+    if counts.design is not None:
+        values *= 100 / values[-1, -1]
+        as_cell, title = "{:.2f}".format, "Weighted percentages"
 
     def shown(labels: pd.Index, most: int) -> list[tuple[int | None, str]]:
         first = [(at, label_text(x)) for at, x in enumerate(labels[:most])]
@@ -121,7 +157,6 @@ def counts_block(counts: Counts) -> Block:
         [label, *(cell(row, column) for column, _ in columns)]
         for row, label in shown(counts.rows, _MOST_ROWS)
     ]
-    title = "Counts" if counts.has_nobs else "Proportions"
     if _is_named(counts):
         title += f": {side_text(counts, 'rows')} by {side_text(counts, 'columns')}"
     return Block(rows, ["", *(label for _, label in columns)], title)

@@ -26,7 +26,7 @@ def contributions_frame(sample: Sample, counts: Counts) -> pd.DataFrame:
         for labels, default in ((rows, "row"), (across, "column"))
     ]
     if kind == "cells":
-        index = pd.MultiIndex.from_product([rows, across], names=names)
+        index = counts.cell_index()
         columns = {"count": sample.counts.ravel(), **columns}
     elif kind == "pairs":
         i, j = np.triu_indices(len(rows), 1)

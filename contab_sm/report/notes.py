@@ -7,7 +7,7 @@ import pandas as pd
 
 from contab_sm._messages import listed, note, say
 from contab_sm.counts.labelled import Counts
-from contab_sm.counts.order_notes import order_notes
+from contab_sm.counts.order_notes import is_unevenly_spaced, order_notes
 from contab_sm.inference.estimators import CALIBRATED, OptimalPrior
 from contab_sm.inference.fit import needs_sample_size
 from contab_sm.inference.sample import Sample
@@ -44,20 +44,16 @@ def _pairing_notes(measure: Measure, counts: Counts) -> list[str]:
             "Rows and columns have the same labels in different orders, and reach the "
             "measure as they stand."
         ]
-    if measure.square and measure.ordinal and _unevenly_spaced(rows):
+    if any(is_unevenly_spaced(getattr(counts, x)) for x in measure.scored_by_position):
         return [
-            say(
+            note(
+                "uneven labels",
                 "The labels are unevenly spaced, but only their positions count. List "
-                "any unused categories between them with `order=`."
+                "any unused categories between them with `order=`, or give scores if "
+                "the measure takes them.",
             )
         ]
     return []
-
-
-def _unevenly_spaced(labels: list) -> bool:
-    if not all(isinstance(label, int | float) for label in labels):
-        return False
-    return len(set(np.diff(np.array(labels, dtype=float)).round(9))) > 1
 
 
 def undefined_note(sample: Sample, counts: Counts) -> str:
@@ -81,6 +77,9 @@ def estimate_notes(sample: Sample, counts: Counts) -> list[str]:
         notes += order_notes({"the rows": counts.rows, "the columns": counts.columns})
     notes += _pairing_notes(measure, counts)
     notes += measure.notes(sample.effective_counts(), sample.value)
+
+    if caveat := sample.sampling.caveat(measure):
+        notes.append(caveat)
 
     low, high = measure.bounds
     if not low <= sample.estimate <= high:
@@ -116,6 +115,10 @@ def estimate_notes(sample: Sample, counts: Counts) -> list[str]:
 
 def _why_no_std_err(sample: Sample) -> str:
     at_end = sample.value in sample.measure.bounds
+    if np.isnan(sample.df):
+        return "No stratum has two clusters with records in this table"
+    if sample.sampling.why_not_counts and not at_end:
+        return "The measure has no gradient here, or no variance under this design"
     where = "at an end of its range" if at_end else "here"
     return f"The measure's gradient is 0 or does not exist {where}"
 

@@ -45,12 +45,5 @@ def cell_tests(counts: Counts, adjust: str | None) -> pd.DataFrame:
         "pvalue": pvalue,
         "pvalue_adjusted": adjusted,
     }
-    axes = counts.rows, counts.columns
-    index = pd.MultiIndex.from_product(
-        [axis.to_flat_index() for axis in axes],
-        names=[
-            default if axis.name is None else axis.name
-            for axis, default in zip(axes, ("row", "column"), strict=True)
-        ],
-    )
+    index = counts.cell_index()
     return pd.DataFrame({name: x.flatten() for name, x in found.items()}, index)

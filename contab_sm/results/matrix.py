@@ -11,6 +11,7 @@ import pandas as pd
 from contab_sm._checks import ContingencyWarning, warn
 from contab_sm._messages import listed, note, say
 from contab_sm._typing import FloatArray
+from contab_sm.counts.labelled import Counts
 from contab_sm.counts.order_notes import is_unevenly_spaced, order_notes
 from contab_sm.inference.estimators import Estimator
 from contab_sm.inference.fit import fit
@@ -18,6 +19,9 @@ from contab_sm.inference.progress import progress
 from contab_sm.io.pairs import Pairs
 from contab_sm.measures.base import Measure
 from contab_sm.results.fitting import prepared
+from contab_sm.results.sampled import sampling_of
+from contab_sm.sampling.base import Sampling
+from contab_sm.sampling.multinomial import MULTINOMIAL
 
 _BATCH_CELLS = 2**20
 
@@ -34,9 +38,13 @@ def estimate_pairs(
     lowest = measure.bounds[0]
     size = len(names)
     with progress(size * (size + 1) // 2 if measure.symmetric else size**2) as advance:
-        for placed, entries, tables in _batches(_tables(measure, pairs, remarks)):
+        for placed, entries, tables, sampling in _batches(
+            _tables(measure, pairs, remarks)
+        ):
             lowest = min(lowest, placed.bounds[0])
-            found = fit(placed, tables, [estimator], std_err=False).estimates[0]
+            found = fit(placed, tables, [estimator], sampling, std_err=False).estimates[
+                0
+            ]
             for entry, table, estimate in zip(entries, tables, found, strict=True):
                 matrix[entry] = estimate
                 if np.isnan(estimate):
@@ -79,7 +87,7 @@ def estimate_pairs(
 
 def _tables(
     measure: Measure, pairs: Pairs, remarks: dict[str, list[Entry]]
-) -> Iterator[tuple[Measure, Entry, FloatArray]]:
+) -> Iterator[tuple[Measure, Entry, Counts]]:
     """The tables that the measure applies to. The others get a remark instead."""
     for i, j, counts in pairs.tables():
         if not counts.values.any():
@@ -88,7 +96,11 @@ def _tables(
         sides = {(i, j): counts}
         if i != j and not measure.symmetric:
             sides[j, i] = replace(
-                counts, values=counts.values.T, rows=counts.columns, columns=counts.rows
+                counts,
+                values=counts.values.T,
+                rows=counts.columns,
+                columns=counts.rows,
+                design=counts.design and counts.design.transposed(),
             )
         for entry, table in sides.items():
             try:
@@ -101,7 +113,7 @@ def _tables(
                 continue
             for remark in table.notes:
                 remarks[remark].append(entry)
-            yield placed, entry, table.values
+            yield placed, entry, table
 
 
 def _spacing_notes(measure: Measure, pairs: Pairs) -> list[str]:
@@ -118,18 +130,22 @@ def _spacing_notes(measure: Measure, pairs: Pairs) -> list[str]:
 
 
 def _batches(
-    tables: Iterator[tuple[Measure, Entry, FloatArray]],
-) -> Iterator[tuple[Measure, list[Entry], FloatArray]]:
+    tables: Iterator[tuple[Measure, Entry, Counts]],
+) -> Iterator[tuple[Measure, list[Entry], FloatArray, Sampling]]:
     """Stack the tables that one fit can take, holding back only so many cells."""
     waiting: dict[Hashable, tuple[Measure, dict[Entry, FloatArray]]] = {}
 
-    def release() -> Iterator[tuple[Measure, list[Entry], FloatArray]]:
+    def release() -> Iterator[tuple[Measure, list[Entry], FloatArray, Sampling]]:
         while waiting:
             _, (measure, batch) = waiting.popitem()
-            yield measure, list(batch), np.stack(list(batch.values()))
+            yield measure, list(batch), np.stack(list(batch.values())), MULTINOMIAL
 
     cells = 0
-    for measure, entry, table in tables:
+    for measure, entry, counts in tables:
+        table = counts.values
+        if counts.design is not None:
+            yield measure, [entry], table[None], sampling_of(counts)
+            continue
         _, batch = waiting.setdefault((table.shape, measure.placement), (measure, {}))
         batch[entry] = table
         cells += table.size

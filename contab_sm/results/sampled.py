@@ -1,18 +1,65 @@
 """How labelled counts were sampled."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from contab_sm._messages import say
+from contab_sm._typing import FloatArray
+from contab_sm.counts.crossing import dense
+from contab_sm.counts.design_totals import DesignTotals, Replication
 from contab_sm.counts.labelled import Counts
 from contab_sm.sampling.base import Sampling
+from contab_sm.sampling.clusters import Clustered, stratified_terms
 from contab_sm.sampling.multinomial import MULTINOMIAL, Multinomial
+from contab_sm.sampling.replicates import Replicated
+from contab_sm.sampling.survey import Survey
+
+# A summary asks for the sampling of one table many times.
+_SURVEYS: WeakKeyDictionary[DesignTotals, Survey] = WeakKeyDictionary()
 
 
 def sampling_of(counts: Counts) -> Sampling:
     """How these counts vary."""
+    if counts.design is not None:
+        if counts.design not in _SURVEYS:
+            _SURVEYS[counts.design] = _survey(counts.design, counts.values)
+        return _SURVEYS[counts.design]
     if counts.has_nobs:
         return MULTINOMIAL
     return Multinomial(proportions=np.ones(counts.values.shape[:-2] or 1, dtype=bool))
+
+
+def _survey(design: DesignTotals, values: FloatArray) -> Survey:
+    _, rows, columns = design.shape
+    cell, cells = design.row * columns + design.column, rows * columns
+
+    def laid_out(sums: FloatArray) -> FloatArray:
+        return dense([design.table, design.row, design.column], [*design.shape], sums)
+
+    totals = laid_out(design.sums[:, 0])
+    if totals.size != values.size or not np.allclose(totals.flat, values.flat, atol=0):
+        raise RuntimeError("The table's cells were moved without their survey design.")
+    shared = totals, design.records, design.df, (design.identity, design.domains)
+    strata = design.structure
+    if isinstance(strata, Replication):
+        replicates = np.array([laid_out(sums) for sums in design.sums.T[1:]])
+        return Replicated(*shared, replicates, strata.factors, strata.mse)
+    terms = stratified_terms(
+        (design.table, cell, design.unit),
+        design.sums[:, 0],
+        None if strata.is_clustered else design.sums[:, 1],
+        (strata.of_unit, strata.clusters, strata.fractions),
+        cells,
+    )
+    return Clustered(*shared, terms)
+
+
+def nobs_of(counts: Counts) -> float:
+    """The number of records behind one table; NaN for proportions."""
+    if counts.design is not None:
+        return float(counts.design.records[0])
+    return float(counts.values.sum()) if counts.has_nobs else np.nan
 
 
 def require_observations(counts: Counts, what: str) -> None:

@@ -47,7 +47,9 @@ class _Groups(Sequence[MeasureResult]):
         if isinstance(index, slice):
             return [self[position] for position in range(len(self))[index]]
         sample = self.fitted.sample(index)
-        return MeasureResult(sample, replace(self.counts, values=sample.counts))
+        design = self.counts.design and self.counts.design.of_table(index)
+        counts = replace(self.counts, values=sample.counts, design=design)
+        return MeasureResult(sample, counts)
 
 
 class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
@@ -228,7 +230,11 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
         shown = method or "wald"
         frame = self.summary_frame(alpha, shown, n_resamples=n_resamples, rng=rng)
         about = frame, self._label(), blocks.interval_text(alpha, shown), ax
-        ax = plot_curve(*about) if self._parameter else plot_forest(*about)
+        ax = (
+            plot_curve(*about)
+            if self._parameter
+            else plot_forest(*about, measure=self[0].measure)
+        )
         if method is None and len(self) <= _MOST_PLOTTED_OPINIONS:
             opinions, _ = second_opinions(self, alpha)
             places = self.labels if self._parameter else range(len(self))

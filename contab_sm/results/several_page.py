@@ -41,12 +41,15 @@ def page_of_several(
         frame["concentration"] = [result.concentration for result in results]
     tests = []
     if of_one_table:
-        heading.append(["Observations:", blocks.count_text(first.nobs)])
+        heading += blocks.size_lines(first._counts, first.nobs)
         if shown := first._shown_tests[0]:
             tests.append(hypotheses_block(shown))
     else:
         sizes = [blocks.count_text(result.nobs) for result in results]
         frame["n"] = np.array(sizes, dtype=object)
+        if first._counts.design is not None:
+            dfs = [blocks.count_text(result._sample.df) for result in results]
+            frame["df"] = np.array(dfs, dtype=object)
         leading = [next(iter(result._shown_tests[0]), None) for result in results]
         if names := [test.name for test in leading if test]:
             heading.append(["Test:", "; ".join(dict.fromkeys(names))])

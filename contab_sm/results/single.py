@@ -14,6 +14,7 @@ from contab_sm._typing import Seed
 from contab_sm.counts.labelled import Counts
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.inference.intervals.methods import check_interval, interval
+from contab_sm.inference.moments import excess_variance
 from contab_sm.inference.sample import Limits, Sample
 from contab_sm.measures.base import Measure
 from contab_sm.report import blocks
@@ -24,6 +25,7 @@ from contab_sm.report.notes import estimate_notes, undefined_note
 from contab_sm.report.page import Block, Cell, Page, ShowsSummary
 from contab_sm.report.plots import plot_contributions
 from contab_sm.results.fitting import fit_counts
+from contab_sm.results.sampled import nobs_of
 from contab_sm.results.second_opinions import Opinion, second_opinions
 from contab_sm.results.testing import TestedResult
 
@@ -41,9 +43,10 @@ class MeasureResult(TestedResult, ShowsSummary):
     estimate : float
         NaN where the measure is undefined; `notes` says why.
     std_err : float
-        By the delta method at the observed proportions, for every estimator.
+        By the delta method at the observed proportions, for every estimator. For a
+        survey, under its design.
     nobs : float
-        NaN for a table of proportions.
+        NaN for a table of proportions. For a survey, the number of records.
     concentration : float or None
         What the estimator's prior adds to each cell.
     measure : Measure
@@ -64,7 +67,18 @@ class MeasureResult(TestedResult, ShowsSummary):
         self.estimate = sample.estimate
         self.std_err = sample.std_err
         self.concentration = sample.concentration
-        self.nobs = float(sample.counts.sum()) if counts.has_nobs else np.nan
+        self.nobs = nobs_of(counts)
+
+    @property
+    def design_effect(self) -> float:
+        """The variance over that of `nobs` draws with replacement; 1 with no design."""
+        sample = self._sample
+        if np.isnan(self.std_err) or self._counts.design is None:
+            return np.nan if np.isnan(self.std_err) else 1.0
+        # A design estimates n / (n - 1) times the variance of n independent draws.
+        return excess_variance(
+            sample.measure, sample.counts, sample.sampling, self.nobs - 1
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -188,7 +202,9 @@ class MeasureResult(TestedResult, ShowsSummary):
         if self.concentration is not None:
             heading.append(["Concentration:", self.concentration])
         heading.append(["Interval:", blocks.interval_text(alpha, method)])
-        heading.append(["Observations:", blocks.count_text(self.nobs)])
+        heading += blocks.size_lines(self._counts, self.nobs)
+        if self._counts.design is not None:
+            heading.append(["Design effect:", f"{self.design_effect:.3g}"])
         parts = [
             Block(heading, title=self.measure.label),
             Block(rows, ["", *blocks.estimate_headers(alpha)]),
@@ -211,7 +227,8 @@ class MeasureResult(TestedResult, ShowsSummary):
             For the geometric measures a ``factor`` multiplies to it (to 1 minus it
             for `GeoPRV`), so the smallest factors drive it. Measures that do not
             split give each cell's ``influence``: a cell that grows by 1% changes
-            the value by 1% of that.
+            the value by 1% of that. Pairs and cuts have a ``direction``: 1 if more move
+            to the later category, -1 if more move back.
 
         Examples
         --------

@@ -10,6 +10,9 @@ from contab_sm._typing import FloatArray
 from contab_sm.autodiff.cells import Tables
 from contab_sm.measures.base import Expansion, Measure
 
+#: The axes of a stack of tables that a share is taken over, by what sums to 1.
+SHARE_AXES = {"all": (-2, -1), "rows": (-1,), "columns": (-2,)}
+
 
 class Sampling(ABC):
     """How the counts of a stack of tables would vary if the study were repeated.
@@ -41,6 +44,20 @@ class Sampling(ABC):
     @abstractmethod
     def why_not_redrawn(self, counts: FloatArray) -> str | None:
         """Why tables like this one cannot be drawn, as a clause, if they cannot."""
+
+    @abstractmethod
+    def share_variances(
+        self, counts: FloatArray, within: str
+    ) -> tuple[FloatArray, FloatArray]:
+        """Each cell's share of its table, row or column, and that share's variance."""
+
+    def caveat(self, measure: Measure) -> str | None:
+        """What a reader should know about one table's standard error."""
+        return None
+
+    def counts_under(self, model: str | None, counts: FloatArray) -> FloatArray:
+        """`effective_counts`, at the size that matches the noise about a null model."""
+        return self.effective_counts(counts)
 
     @property
     def df(self) -> float | FloatArray:

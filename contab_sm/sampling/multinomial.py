@@ -9,7 +9,7 @@ import numpy as np
 from contab_sm._typing import BoolArray, FloatArray
 from contab_sm.autodiff.cells import Tables
 from contab_sm.measures.base import Expansion, Measure
-from contab_sm.sampling.base import Sampling
+from contab_sm.sampling.base import SHARE_AXES, Sampling
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,15 @@ class Multinomial(Sampling):
 
     def bias(self, measure: Measure, tables: Tables, at: Expansion) -> FloatArray:
         return at.curvature / tables.nobs
+
+    def share_variances(
+        self, counts: FloatArray, within: str
+    ) -> tuple[FloatArray, FloatArray]:
+        wholes = counts.sum(SHARE_AXES[within], keepdims=True)
+        known = np.sign(self.size(counts.sum((1, 2))))[:, None, None]
+        with np.errstate(all="ignore"):
+            shares = counts / wholes
+            return shares, shares * (1 - shares) / (wholes * known)
 
     def why_not_redrawn(self, counts: FloatArray) -> str | None:
         if (counts % 1).any():

@@ -56,7 +56,7 @@ def overview(counts: Counts, alpha: float, method: str | None, rng: Seed) -> Pag
     if marked:
         remarks.append(_explanation_of_mark(marked, method))
 
-    parts = [blocks.counts_block(counts)]
+    parts = [*blocks.design_blocks(counts), blocks.counts_block(counts)]
     if counts.has_nobs:
         tests, doubts = tests_of_table(counts, square)
         parts.append(hypotheses_block(tests, "Tests"))

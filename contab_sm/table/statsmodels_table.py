@@ -12,6 +12,9 @@ from contab_sm._messages import say
 from contab_sm._typing import FloatArray
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.pairing import is_unlabelled
+from contab_sm.inference.design_residuals import design_residuals
+from contab_sm.results.sampled import sampling_of
+from contab_sm.sampling.survey import Survey
 
 
 class StatsmodelsTable(Table):
@@ -38,7 +41,13 @@ class StatsmodelsTable(Table):
 
     def _residuals(self, name: str) -> Any:
         self._lacks_nobs("Residuals are those of a single observation")
-        residuals = self._inherited(name)
+        sampling = sampling_of(self._counts)
+        if isinstance(sampling, Survey):
+            residuals = self._labelled(
+                design_residuals(sampling, name != "resid_pearson")
+            )
+        else:
+            residuals = self._inherited(name)
         # A cell that cannot differ from its fitted value has the residual 0.
         if isinstance(residuals, pd.DataFrame):
             return residuals.where(np.isfinite(residuals), 0.0)
@@ -56,12 +65,18 @@ class StatsmodelsTable(Table):
 
     @cached_property
     def resid_pearson(self) -> Any:
-        """Pearson residuals under independence; 0 in an empty row or column."""
+        """Pearson residuals under independence; 0 in an empty row or column.
+
+        For a survey their squares sum to Rao and Scott's corrected statistic.
+        """
         return self._residuals("resid_pearson")
 
     @cached_property
     def standardized_resids(self) -> Any:
-        """Pearson residuals scaled to variance 1; 0 in an empty row or column."""
+        """Pearson residuals scaled to variance 1; 0 in an empty row or column.
+
+        For a survey the variance is that under its design.
+        """
         return self._residuals("standardized_resids")
 
     @cached_property
@@ -87,6 +102,9 @@ class StatsmodelsTable(Table):
                 - log_corner(1, -1)
                 - log_corner(-1, 1)
             )
+        return self._labelled(ratios)
+
+    def _labelled(self, cells: FloatArray) -> Any:
         if isinstance(self.table_orig, pd.DataFrame):
-            return pd.DataFrame(ratios, self._counts.rows, self._counts.columns)
-        return ratios
+            return pd.DataFrame(cells, self._counts.rows, self._counts.columns)
+        return cells

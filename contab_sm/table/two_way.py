@@ -12,6 +12,7 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from contab_sm._typing import Seed
+from contab_sm.counts.designs import Design
 from contab_sm.counts.labelled import Counts, is_whole, read_counts, with_zeros_shifted
 from contab_sm.counts.pairing import align_square, is_unlabelled, shares_categories
 from contab_sm.inference.estimators import EstimatorLike
@@ -19,11 +20,12 @@ from contab_sm.io.files import read_file
 from contab_sm.io.r import counts_from_r, counts_to_r
 from contab_sm.io.records import count_records
 from contab_sm.measures.base import Measure
-from contab_sm.report.blocks import counts_block
+from contab_sm.report.blocks import counts_block, design_blocks
 from contab_sm.report.notes import empty_category_notes
 from contab_sm.report.page import Page
 from contab_sm.report.plots import plot_mosaic
 from contab_sm.results.order import warn_of_order
+from contab_sm.results.sampled import nobs_of, require_observations
 from contab_sm.results.single import MeasureResult, estimate_quietly, warn_if_undefined
 from contab_sm.table.agreement import AgreementMethods
 from contab_sm.table.association import AssociationMethods
@@ -33,6 +35,7 @@ from contab_sm.table.models import ModelMethods
 from contab_sm.table.ordinal import OrdinalMethods
 from contab_sm.table.overview import overview
 from contab_sm.table.prediction import PredictionMethods
+from contab_sm.table.survey import SamplingMethods
 from contab_sm.table.two_by_two import TwoByTwoMethods
 
 if TYPE_CHECKING:
@@ -47,6 +50,7 @@ class ContingencyTable(
     AgreementMethods,
     AsymmetryMethods,
     ModelMethods,
+    SamplingMethods,
     HypothesisMethods,
 ):
     """A two-way table of counts, with effect sizes and their intervals.
@@ -99,6 +103,8 @@ class ContingencyTable(
         missing: str = "drop",
         order: Sequence[Any] | Mapping[Any, Sequence[Any]] | None = None,
         na_values: Any = None,
+        design: Design | None = None,
+        subset: Hashable | None = None,
     ) -> ContingencyTable:
         """Count records, one observation a row.
 
@@ -118,6 +124,11 @@ class ContingencyTable(
             The categories in their order.
         na_values : value, list, or dict of those by variable, optional
             Codes such as -99 that stand for a missing value.
+        design : SurveyDesign or ReplicateDesign, optional
+            How a survey was drawn. Standard errors, intervals and tests then follow it.
+        subset : str, optional
+            A column that is true for the records to analyse. With a design, use this
+            and do not filter the records, which would give wrong standard errors.
 
         Examples
         --------
@@ -135,6 +146,8 @@ class ContingencyTable(
             missing=missing,
             order=order,
             na_values=na_values,
+            design=design,
+            subset=subset,
         )
         return cls(counts, shift_zeros)
 
@@ -155,6 +168,8 @@ class ContingencyTable(
         decimal: str | None = None,
         sheet: str | int | None = None,
         labels: str | None = None,
+        design: Design | None = None,
+        subset: str | None = None,
     ) -> ContingencyTable:
         """Read a CSV, TSV, xlsx, Parquet, SPSS, Stata or SAS file.
 
@@ -163,7 +178,7 @@ class ContingencyTable(
         Parameters
         ----------
         path : str or path
-        rows, columns, weights, missing, order, na_values
+        rows, columns, weights, missing, order, na_values, design, subset
             As for `from_data`. In a dict for `order`, ``"rows"`` and ``"columns"``
             can stand for the variables' names.
         nobs : float, optional
@@ -199,6 +214,8 @@ class ContingencyTable(
             decimal=decimal,
             sheet=sheet,
             labels=labels,
+            design=design,
+            subset=subset,
         )
         return cls(counts)
 
@@ -225,18 +242,19 @@ class ContingencyTable(
         >>> list(ContingencyTable([[12, 5, 3], [4, 9, 7]]).to_r().dim)
         [2, 3]
         """
+        require_observations(self._counts, "An R table, which cannot hold a design,")
         return counts_to_r(self._counts)
 
     @property
     def counts(self) -> pd.DataFrame:
-        """A labelled copy of the counts that are analysed."""
+        """A labelled copy of the counts, or of a survey's weighted totals."""
         exact = is_whole(self.table) and self.table.max() < 2.0**63
         return self._counts.frame().astype(np.int64 if exact else float)
 
     @property
     def nobs(self) -> float:
-        """The total of the counts; NaN for proportions."""
-        return float(self.table.sum()) if self._counts.has_nobs else np.nan
+        """The total of the counts, or a survey's records; NaN for proportions."""
+        return nobs_of(self._counts)
 
     @property
     def notes(self) -> list[str]:
@@ -283,7 +301,7 @@ class ContingencyTable(
     def summary(
         self, alpha: float = 0.05, method: str | None = None, *, rng: Seed = None
     ) -> Summary:
-        """The counts, the tests, and every measure that applies, on one page.
+        """The counts, the tests, and the main measures that suit it, on one page.
 
         Parameters
         ----------
@@ -311,7 +329,9 @@ class ContingencyTable(
         return plot_mosaic(self.counts, residuals, ax)
 
     def _page(self) -> Page:
-        return Page([counts_block(self._counts)], self.notes)
+        return Page(
+            [*design_blocks(self._counts), counts_block(self._counts)], self.notes
+        )
 
     def __repr__(self) -> str:
         return self._page().as_text()

@@ -119,3 +119,10 @@ def test_a_measure_keeps_its_own_copy():
 
 def test_a_spare_label_is_noted_where_the_number_of_categories_counts():
     assert noted(cs.ContingencyTable(FRAME).gwet_ac("linear", scores=SCORES), "'spare'")
+
+
+def test_uneven_labels_are_noted_only_if_positions_are_the_scores():
+    table = cs.ContingencyTable(pd.DataFrame(WORKED, [1, 2, 5], [1, 2, 5]))
+    for result in table.pearson_r(), table.scott_pi("linear"):
+        assert noted(result, "unevenly spaced")
+    assert not noted(table.scott_pi("linear", scores=[1, 2, 5]), "unevenly spaced")

@@ -86,7 +86,7 @@ def test_csv_keeps_every_digit_and_negative_numbers():
         ("occupation_1975", ["cohen_kappa", "symmetry_phi"], ["somers_d", "linear"]),
         ("cannabis", ["somers_d"], ["kappa", "Bowker", "union"]),
         (B, ["cramer_v", "left out"], ["somers_d", "kappa"]),
-        ([[14, 6], [5, 15]], ["yule_q", "cohen_kappa", "cramer_f *"], ["stuart"]),
+        ([[14, 6], [5, 15]], ["yule_q", "cohen_kappa", "calibrated"], ["stuart"]),
         ([[4, 7, 2]], ["undefined"], ["kappa"]),
     ],
 )

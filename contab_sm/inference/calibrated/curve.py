@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from contab_sm._typing import FloatArray
+from contab_sm.inference.quantiles import critical_value
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +58,8 @@ class Side:
 class Calibration:
     """The median and both sides, which hold logarithms if `log_scale` is set.
 
-    `widening` multiplies the normal deviate. `ceiling` is for a measure that this one
-    never exceeds, and whose estimate and upper limit therefore bound this one's.
+    `widening` multiplies the deviate of t on `df`. `ceiling` is for a measure that
+    this one never exceeds, and whose estimate and upper limit so bound this one's.
     """
 
     median: float
@@ -67,6 +68,7 @@ class Calibration:
     widening: float
     log_scale: bool
     ceiling: Calibration | None = None
+    df: float = np.inf
 
     @property
     def estimate(self) -> float:
@@ -76,7 +78,7 @@ class Calibration:
 
     def limits(self, alpha: float) -> tuple[float, float]:
         """The interval. It always holds the estimate."""
-        z = -special.ndtri(alpha / 2) * self.widening
+        z = float(critical_value(alpha, self.df)) * self.widening
         low, high = (
             self._unscaled(
                 side.bound

@@ -15,6 +15,7 @@ from contab_sm._typing import FloatArray
 from contab_sm.inference.calibrated.curve import Calibration, Side
 from contab_sm.inference.calibrated.draws import Experiment
 from contab_sm.inference.hypothesis_tests import occupied_part
+from contab_sm.inference.moments import excess_variance
 from contab_sm.measures.base import Measure
 from contab_sm.measures.steady import Collapsible
 from contab_sm.sampling.base import Sampling
@@ -47,7 +48,11 @@ def calibrate(
     rng: np.random.Generator | None = None,
 ) -> Calibration:
     """Test values along the path. With no `rng`, the table itself seeds the draws."""
-    table = sampling.effective_counts(np.asarray(counts, dtype=float))
+    counts = np.asarray(counts, dtype=float)
+    # A measure that starts at its null model is biased by the noise about that model.
+    model = measure.null_model if measure.no_effect == measure.bounds[0] else None
+    table = sampling.counts_under(model, counts)
+    nobs = table.sum()
     table = occupied_part(table) if measure.drops_empty else table
     # Rounding keeps the order of a survey's sums from changing the seed.
     seed = zlib.crc32(table.round(3).astype("<f8").tobytes())
@@ -58,6 +63,10 @@ def calibrate(
         experiment = Experiment(measure, table, sampling, generator)
         nodes = experiment.nodes(_SPARE_DEVIATES - special.ndtri(alpha / 2))
         found = _findings(measure, table, experiment, nodes, draws)
+        if sampling.why_not_counts:
+            excess = max(excess_variance(measure, counts, sampling, nobs), 1.0)
+            df = float(np.ravel(sampling.df)[0])
+            found = replace(found, widening=found.widening * np.sqrt(excess), df=df)
     if not isinstance(measure, Collapsible):
         return found
     ceiling = calibrate(measure.ceiling(), counts, sampling, alpha, draws, rng)

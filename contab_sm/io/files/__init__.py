@@ -47,14 +47,26 @@ def read_file(
     decimal: str | None = None,
     sheet: str | int | None = None,
     labels: str | None = None,
+    design: Any = None,
+    subset: Any = None,
 ) -> Counts:
     """Read a table of counts or, if any column is named, count the records.
 
     The arguments are those of ``ContingencyTable.from_file``.
     """
     check_option("labels", labels, LABELS)
-    request = Request(rows, columns, None, weights, missing, order, na_values)
-    if request.named:
+    request = Request(
+        rows,
+        columns,
+        None,
+        weights,
+        missing,
+        order,
+        na_values,
+        design=design,
+        subset=subset,
+    )
+    if request.named or design is not None:
         refuse_options("records, only to a table of counts", labels=labels)
         if weights is None:
             refuse_options("records, which are counted", nobs=nobs)

@@ -1,0 +1,119 @@
+"""What is kept of a survey beside its table: totals by cluster or by replicate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from contab_sm._typing import FloatArray
+from contab_sm.counts.codes import Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Strata:
+    """The first stage of the whole sample, whatever part of it a table holds.
+
+    A unit is a cluster or, if each record is its own cluster, a whole stratum.
+
+    Attributes
+    ----------
+    of_unit
+        Each unit's stratum.
+    clusters, fractions
+        For each stratum, the clusters drawn and their share of its population. A
+        stratum that adds no variance has the fraction 1.
+    """
+
+    of_unit: Codes
+    clusters: FloatArray
+    fractions: FloatArray
+    is_clustered: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Replication:
+    """Each replicate's factor, and whether to centre at the full sample's value."""
+
+    factors: FloatArray
+    mse: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Identity:
+    """What tells whether two tables come from one survey.
+
+    `labels` is a checksum of the strata's and clusters' labels, and `weights` holds
+    the total weight of each unit or replicate. `records` counts the whole sample.
+    """
+
+    labels: int
+    weights: FloatArray
+    records: float
+
+
+@dataclass(frozen=True, eq=False)
+class DesignTotals:
+    """Sums over the records that share a cell of a table and a unit of the design.
+
+    Attributes
+    ----------
+    description
+        The design, for a summary.
+    shape
+        The number of tables, rows and columns.
+    records, df, domains
+        For each table: its records, its degrees of freedom, and what selected it.
+    table, row, column, unit
+        Where each sum belongs.
+    sums
+        A row for each: the weights' sum, then their sum of squares or else the sum
+        of each replicate's weights.
+    """
+
+    structure: Strata | Replication
+    identity: Identity
+    description: str
+    shape: tuple[int, ...]
+    records: FloatArray
+    df: FloatArray
+    domains: list[Any]
+    table: Codes
+    row: Codes
+    column: Codes
+    unit: Codes
+    sums: FloatArray
+
+    def moved(self, rows: Any, columns: Any, shape: Any) -> DesignTotals:
+        """With each row and column at a new position, in tables of this shape."""
+        return replace(
+            self,
+            shape=(self.shape[0], *shape),
+            row=np.asarray(rows)[self.row],
+            column=np.asarray(columns)[self.column],
+        )
+
+    def transposed(self) -> DesignTotals:
+        """With rows and columns exchanged."""
+        tables, rows, columns = self.shape
+        shape = tables, columns, rows
+        return replace(self, shape=shape, row=self.column, column=self.row)
+
+    def of_table(self, index: int) -> DesignTotals:
+        """The part for one table. The sums stand in the order of their tables."""
+        index = range(self.shape[0])[index]
+        own = slice(*np.searchsorted(self.table, [index, index + 1]))
+        one = slice(index, index + 1)
+        return replace(
+            self,
+            shape=(1, *self.shape[1:]),
+            records=self.records[one],
+            df=self.df[one],
+            domains=self.domains[one],
+            table=self.table[own] - index,
+            row=self.row[own],
+            column=self.column[own],
+            unit=self.unit[own],
+            sums=self.sums[own],
+        )

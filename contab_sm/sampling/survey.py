@@ -1,0 +1,175 @@
+"""What all survey designs share, given changes of the table that span its noise."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from contab_sm._typing import FloatArray
+from contab_sm.autodiff.cells import Tables
+from contab_sm.measures.base import Expansion, Measure
+from contab_sm.sampling.base import Sampling
+from contab_sm.sampling.contrasts import contrasts
+
+#: The most changes that are held for one table. Finding them is cubic in this number.
+MOST_CHANGES = 3_000
+# The largest relative change of a cell in a second difference. Its square bounds the
+# truncation error, and its inverse square the effect of rounding.
+_STEP = 3e-3
+# A census has no sampling error, but its redrawn tables need some size.
+_LARGEST_SIZE = 1e15
+
+
+class Changes(NamedTuple):
+    """The cells' covariance is the sum of sign times each change's outer square.
+
+    `cells` has the shape (changes, rows, columns), in units of the total weight.
+    """
+
+    cells: FloatArray
+    signs: FloatArray
+
+
+class Influence(NamedTuple):
+    """A value's deviations: its variance is the sum of sign times their squares.
+
+    Deviations of two values with the same key, if not negative, arise together.
+    """
+
+    keys: np.ndarray
+    values: FloatArray
+    signs: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Survey(Sampling):
+    """A stack of weighted tables from one survey.
+
+    Attributes
+    ----------
+    totals
+        Shape (tables, rows, columns).
+    nobs, design_df
+        The records in each table, and its degrees of freedom.
+    origin
+        What identifies the survey, and for each table what selected its records.
+    """
+
+    totals: FloatArray
+    nobs: FloatArray
+    design_df: FloatArray
+    origin: tuple[Any, list[Any]]
+
+    why_not_counts = (
+        "the cells are a survey's weighted totals, not counts of independent "
+        "observations. The default tests, the measures and proportions() allow for the "
+        "design"
+    )
+
+    @abstractmethod
+    def changes(self, of_proportions: bool) -> Changes | None:
+        """For one table: those of its totals or its proportions. None if too many."""
+
+    @abstractmethod
+    def influence(self, measure: Measure) -> Influence:
+        """For one table."""
+
+    def _part(self, tables: slice) -> dict[str, Any]:
+        """These fields, for a part of the stack."""
+        survey, domains = self.origin
+        return {
+            "totals": self.totals[tables],
+            "nobs": self.nobs[tables],
+            "design_df": self.design_df[tables],
+            "origin": (survey, domains[tables]),
+        }
+
+    @property
+    def df(self) -> FloatArray:
+        return np.where(self.design_df > 0, self.design_df, np.nan)
+
+    def why_not_redrawn(self, counts: FloatArray) -> str | None:
+        if (self.design_df > 0).all():
+            return None
+        return "it needs a design with degrees of freedom, and this domain has none"
+
+    def size(self, totals: FloatArray) -> FloatArray:
+        return self._size
+
+    @cached_property
+    def _size(self) -> FloatArray:
+        """The records over the mean design effect of the cells."""
+        shares, variances = self.share_variances(self.totals, "all")
+        varies = (shares > 0) & (shares < 1)
+        with np.errstate(all="ignore"):
+            per_draw = np.where(varies, variances / (shares * (1 - shares)), 0.0)
+            return self._worth(per_draw.sum((1, 2)) / varies.sum((1, 2)))
+
+    def _worth(self, relative_variance: Any) -> FloatArray:
+        """The size at which independent draws have this multiple of one's variance.
+
+        A design estimates n / (n - 1) times the variance of n such draws. Allowing for
+        that gives a simple random sample the design effect 1 exactly.
+        """
+        with np.errstate(all="ignore"):
+            size = self.nobs / (relative_variance * (self.nobs - 1))
+        return np.where(np.isnan(size), self.nobs, np.minimum(size, _LARGEST_SIZE))
+
+    def design_effects(self, model: str) -> tuple[float, float, int]:
+        """For one table: Rao and Scott's generalised design effects, over n.
+
+        Returns their sum, the sum of their squares and their number; NaN if the table
+        is too large.
+        """
+        found = self._known_effects
+        if model not in found:
+            of, rank = contrasts(model, self.totals[0] / self.totals[0].sum())
+            found[model] = np.nan, np.nan, rank
+            if changes := self.changes(of_proportions=True):
+                departures, signs = of(changes.cells), changes.signs
+                products = departures @ departures.T
+                squares = signs @ products**2 @ signs
+                found[model] = float(signs @ np.diag(products)), float(squares), rank
+        return found[model]
+
+    @cached_property
+    def _known_effects(self) -> dict[str, tuple[float, float, int]]:
+        return {}
+
+    def counts_under(self, model: str | None, counts: FloatArray) -> FloatArray:
+        if model is not None:
+            total, _, rank = self.design_effects(model)
+            if total > 0 and rank:
+                return counts * (self._worth(total / rank)[0] / counts.sum())
+        return self.effective_counts(counts)
+
+    def bias(self, measure: Measure, tables: Tables, at: Expansion) -> FloatArray:
+        """Half the sum of the second derivatives along the changes of the totals.
+
+        Those of the proportions would leave out the bias of dividing by a total that
+        is itself random, which is most of it when clusters differ in size.
+        """
+        bias = np.full(len(at.value), np.nan)
+        for table in np.flatnonzero(np.isfinite(at.value)):
+            own = self if len(bias) == 1 else self.take(slice(table, table + 1))
+            assert isinstance(own, Survey)
+            if changes := own.changes(of_proportions=False):
+                p = tables.p[..., table]
+                bias[table] = _half_curvature(measure, p, at.value[table], changes)
+        return bias
+
+
+def _half_curvature(
+    measure: Measure, p: FloatArray, value: float, changes: Changes
+) -> float:
+    cells = np.moveaxis(changes.cells, 0, -1) * (p > 0)[..., None]
+    largest = abs(cells[p > 0] / p[p > 0, None]).max(0, initial=0)
+    moves = largest > 0
+    steps = _STEP / largest[moves]
+    shift = cells[..., moves] * steps
+    up, down = (measure.values(p[..., None] + side * shift) for side in (1, -1))
+    return float(changes.signs[moves] @ ((up + down - 2 * value) / steps**2) / 2)

@@ -13,6 +13,9 @@ from contab_sm._typing import FloatArray
 from contab_sm.measures.base import Measure
 
 _MOST_ROUNDS = 300
+# In a large sparse table, mass creeps between empty cells long after the likelihood has
+# settled. Once its rounds have handled this many cells, any fit with the value will do.
+_PATIENT_CELLS, _LEAST_ROUNDS = 300_000, 10
 _LEAST_DAMPING = 0.1
 # The longest step, in standard deviations of a single observation.
 _LONGEST_STEP = 0.4
@@ -46,6 +49,8 @@ def restricted_fit(
             continue
         if abs(gap) * np.sqrt(nobs) < _CLOSE * spread:
             best = fit * nobs
+            if attempt > max(_PATIENT_CELLS / fit.size, _LEAST_ROUNDS):
+                break
         reach = _LONGEST_STEP * spread
         step = np.clip(
             gap, max(-reach, gradient.min() / 2), min(reach, gradient.max() / 2)

@@ -16,6 +16,13 @@ from contab_sm.inference.sparse_tests import is_sparse, sparse_test
 from contab_sm.inference.value_tests import is_signed, value_test
 from contab_sm.results.sampled import sampling_of
 
+_MOST_CELLS_TESTED = 20_000
+_TOO_LARGE = note(
+    "too large",
+    "The test of no effect takes a while on a table of this size. Ask for it with {}.",
+    either("test_value()", "--test-value"),
+)
+
 
 class TestedResult:
     """The part of `MeasureResult` that tests hypotheses."""
@@ -111,6 +118,8 @@ class TestedResult:
         if is_signed(measure) and not measure.why_not_smooth:
             if np.isnan(sample.value):
                 return [], []
+            if sample.counts.size > _MOST_CELLS_TESTED:
+                return [], [_TOO_LARGE]
             test = value_test(sample, measure.no_effect)
             if np.isnan(test.pvalue):
                 return [], [self._why_untested(measure.no_effect)]

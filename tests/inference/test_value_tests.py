@@ -9,7 +9,7 @@ from statsmodels.stats.inter_rater import cohens_kappa
 import contab_sm as cs
 from contab_sm.inference.restricted_fit import restricted_fit
 from contab_sm.inference.value_tests import is_signed
-from tests.catalogue import WORKED, fits, label, registered
+from tests.catalogue import WORKED, fits, label, noted, registered
 
 SIGNED = [measure for measure in registered() if is_signed(measure)]
 
@@ -88,6 +88,14 @@ def test_the_calibrated_interval_and_the_test_agree():
     for limit in result.conf_int(0.1, "calibrated"):
         assert result.test_value(limit).pvalue == pytest.approx(0.1)
     assert result.test_value(0.99).pvalue == 1e-4
+
+
+def test_a_large_sparse_table():
+    counts = np.random.default_rng(0).poisson(0.1, (150, 150))
+    result = cs.ContingencyTable(counts).goodman_kruskal_gamma()
+    assert noted(result, "Ask for it with test_value()")
+    wald = result.estimate / result.std_err
+    assert result.test_value().statistic == pytest.approx(wald, rel=0.02)
 
 
 def test_an_empty_cell_can_take_on_mass():

@@ -208,3 +208,13 @@ def test_an_alphabetical_order_is_doubted_where_it_matters():
     assert table.fit_model("symmetry").notes == []
     frame = lettered(cs.datasets.load("occupation_1975").to_numpy()).compare_models()
     assert frame["bic"].idxmin() == "quasi_symmetry"
+
+
+def test_a_survey_is_refused():
+    records = pd.DataFrame({"a": [*"xxyy"], "b": [*"xyxy"], "w": [90.0, 20, 30, 70]})
+    table = cs.ContingencyTable.from_data(
+        records, rows="a", columns="b", design=cs.SurveyDesign("w")
+    )
+    for call in table.compare_models, lambda: table.fit_model("symmetry"):
+        with pytest.raises(ValueError, match="A model fit does not apply"):
+            call()

@@ -126,3 +126,19 @@ def test_uneven_labels_are_noted_only_if_positions_are_the_scores():
     for result in table.pearson_r(), table.scott_pi("linear"):
         assert noted(result, "unevenly spaced")
     assert not noted(table.scott_pi("linear", scores=[1, 2, 5]), "unevenly spaced")
+
+
+@each_pair
+def test_strata(measure, plain):
+    found = cs.StratifiedTable([SHUFFLED, FRAME]).pooled(measure)
+    assert found.estimate == pytest.approx(plain(WORKED))
+
+
+@each_pair
+def test_a_survey_of_equal_weights(measure, plain):
+    records = RECORDS.loc[RECORDS.index.repeat(RECORDS["n"])].assign(w=250.0)
+    design = cs.SurveyDesign("w")
+    table = cs.ContingencyTable.from_data(records, rows="a", columns="b", design=design)
+    found, simple = table.estimate(measure), cs.ContingencyTable(WORKED).estimate(plain)
+    assert found.estimate == pytest.approx(simple.estimate)
+    assert found.std_err == pytest.approx(simple.std_err * np.sqrt(92 / 91))

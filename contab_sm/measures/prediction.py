@@ -67,7 +67,7 @@ class GoodmanKruskalTau(_SpecialCase):
         return PRV(1, response=self.response)
 
 
-@register("uncertainty_coefficient", Listing(Section.PREDICTION, 4))
+@register("uncertainty_coefficient", Listing(Section.MORE_PREDICTION, 4))
 @dataclass(frozen=True, kw_only=True)
 class UncertaintyCoefficient(_SpecialCase):
     r"""Theil's U: mutual information over entropy, which is `CramerF` at ``lam=0``.
@@ -102,7 +102,7 @@ class UncertaintyCoefficient(_SpecialCase):
         return CramerF(0, response=self.response)
 
 
-@register("goodman_kruskal_lambda", Listing(Section.PREDICTION, 3))
+@register("goodman_kruskal_lambda", Listing(Section.MORE_PREDICTION, 3))
 @dataclass(frozen=True, kw_only=True)
 class GoodmanKruskalLambda(AssociationMeasure):
     r"""Goodman and Kruskal's lambda: the share of wrong guesses that a predictor saves.

@@ -15,6 +15,8 @@ class Section(Enum):
 
     ASSOCIATION = auto()
     PREDICTION = auto()
+    #: Left out where risks or agreement fill the page.
+    MORE_PREDICTION = auto()
     TWO_BY_TWO = auto()
     ORDINAL = auto()
     SQUARE = auto()

@@ -22,13 +22,18 @@ def sections_for(
     counts: Counts, square: Counts | None, remarks: list[str]
 ) -> dict[str, Mapping[str, Measure]]:
     """The measures that apply, by heading. `remarks` gains what is left out."""
+    axes = (counts.rows, counts.columns)
+    two_by_two = all(len(axis) == 2 for axis in axes)
+    prediction = listed_in(Section.PREDICTION)
+    # An unlabelled table may be square only by coincidence.
+    if not two_by_two and (not square or is_unlabelled(square.rows)):
+        prediction |= listed_in(Section.MORE_PREDICTION)
     predicted = blocks.side_text(counts, "columns")
     sections: dict[str, Mapping[str, Measure]] = {
         "Association, 0 to 1": listed_in(Section.ASSOCIATION),
-        f"Predicting {predicted}, 0 to 1": listed_in(Section.PREDICTION),
+        f"Predicting {predicted}, 0 to 1": prediction,
     }
-    axes = (counts.rows, counts.columns)
-    if all(len(axis) == 2 for axis in axes):
+    if two_by_two:
         sections["Direction, in the order shown"] = listed_in(Section.TWO_BY_TWO)
     elif all(len(axis) == 2 or _is_ordered(axis) for axis in axes):
         sections["Ordinal, in the order shown, -1 to 1"] = listed_in(Section.ORDINAL)

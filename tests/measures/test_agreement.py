@@ -1,6 +1,7 @@
 """The coefficients of agreement: against irrCAC, their ranges, and their notes."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -135,11 +136,5 @@ def test_one_category_in_use():
 
 @pytest.mark.parametrize("counts", [cs.datasets.load("vision"), RARE.table])
 def test_the_summary_has_few_rows(counts):
-    estimates = cs.ContingencyTable(counts).summary().as_text().split("estimate")[-1]
-    assert (
-        8
-        < sum(
-            line.startswith("  ") and line[2] != " " for line in estimates.splitlines()
-        )
-        <= 16
-    )
+    page = cs.ContingencyTable(counts).summary().as_text()
+    assert 8 < len(re.findall(r"^  [a-z]", page, re.M)) <= 14

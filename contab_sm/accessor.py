@@ -13,6 +13,7 @@ from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures.base import Measure
 from contab_sm.results.several import MeasureResults
 from contab_sm.results.single import MeasureResult
+from contab_sm.table.stratified import StratifiedTable
 from contab_sm.table.two_way import ContingencyTable
 
 
@@ -59,6 +60,39 @@ class ContabAccessor:
             na_values=na_values,
             design=design,
             subset=subset,
+        )
+
+    def stratified(
+        self,
+        rows: Hashable,
+        columns: Hashable,
+        strata: Hashable | list[Hashable],
+        *,
+        weights: Hashable = None,
+        missing: str = "drop",
+        order: Any = None,
+        na_values: Any = None,
+    ) -> StratifiedTable:
+        """Cross-classify two columns within strata; see `StratifiedTable.from_data`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import contab_sm
+        >>> df = pd.DataFrame({"a": list("uvuvv"), "b": list("xyxyx")})
+        >>> df["site"] = list("ppqqq")
+        >>> df.contab.stratified("a", "b", "site").marginal.nobs
+        5.0
+        """
+        return StratifiedTable.from_data(
+            self._frame,
+            rows=rows,
+            columns=columns,
+            strata=strata,
+            weights=weights,
+            missing=missing,
+            order=order,
+            na_values=na_values,
         )
 
     def estimate(

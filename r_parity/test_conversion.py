@@ -1,4 +1,5 @@
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -210,3 +211,16 @@ def test_files_that_haven_wrote(r, writer, tmp_path):
     has_labels = writer in ("write_sav", "write_dta")
     expected = ["low", "mid", "high"] if has_labels else [1, 2, 10]
     assert list(table.counts.columns) == expected
+
+
+@pytest.mark.r
+def test_value_labels_from_a_sas_catalogue(r, tmp_path, monkeypatch):
+    code = 'records$v[41] <- NA; attr(records$v, "format.sas") <- "GRADE"'
+    write = f"{HAVEN_RECORDS} {code}; haven::write_sas(records, path)"
+    r(f"function(path) suppressWarnings({{ {write}; NULL }})")(str(tmp_path / "d"))
+    # Only SAS writes catalogues, so what pyreadstat would read from one is faked.
+    (tmp_path / "formats.sas7bcat").touch()
+    formats = SimpleNamespace(value_labels={"GRADE": {1.0: "low", 10.0: "high"}})
+    monkeypatch.setattr("pyreadstat.read_sas7bcat", lambda *_, **__: (None, formats))
+    table = cs.ContingencyTable.from_file(tmp_path / "d", rows="u", columns="v")
+    assert list(table.counts.columns) == ["low", "2", "high"]

@@ -10,7 +10,6 @@ import pandas as pd
 
 from contab_sm._typing import FloatArray
 from contab_sm.counts.codes import Codes, Variable, concatenated
-from contab_sm.counts.missing import MISSING_RULES  # noqa: F401  (for the command)
 
 _CHUNK = 2**16
 

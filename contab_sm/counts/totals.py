@@ -67,7 +67,17 @@ def strip_totals(
             axes[axis] = _without(axes[axis], found)
         lines, labels = _lines(values, axis), axes[axis]
         total = len(labels) - 1 if margins else _named_total(lines, labels)
-        if total is not None:
+        if total is None and (doubt := _doubt(lines, labels, on_both_sides)):
+            notes.append(
+                warning(
+                    "doubtful totals",
+                    "The {} {}. If it holds totals, leave it out.",
+                    side,
+                    doubt,
+                )
+            )
+        # A spreadsheet's sum under a table that already had totals is a second one.
+        while total is not None:
             notes.append(
                 note(
                     "totals",
@@ -78,15 +88,8 @@ def strip_totals(
             )
             values = np.delete(values, total, axis)
             axes[axis] = _without(labels, total)
-        elif doubt := _doubt(lines, labels, on_both_sides):
-            notes.append(
-                warning(
-                    "doubtful totals",
-                    "The {} {}. If it holds totals, leave it out.",
-                    side,
-                    doubt,
-                )
-            )
+            lines, labels = _lines(values, axis), axes[axis]
+            total = _named_total(lines, labels) if len(labels) > 2 else None
     return values, axes, tuple(notes)
 
 

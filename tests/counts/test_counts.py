@@ -13,6 +13,7 @@ from tests.catalogue import B, noted
 
 pytestmark = pytest.mark.filterwarnings("error::contab_sm.ContingencyWarning")
 
+SCORES = {"x": 1, "y": 2, "z": 4}
 FRAME = pd.DataFrame(B, ["a", "b"], ["x", "y", "z"])
 V_OF_B = pytest.approx(0.410575, abs=5e-7)
 INHERITED = [
@@ -99,7 +100,7 @@ def test_proportions_give_only_the_estimate(margins):
         lambda: table.cramer_f(estimator="bayes").estimate,
         lambda: table.cramer_v(bergsma=True).estimate,
         lambda: table.test_nominal_association().pvalue,
-        lambda: table.test_ordinal_association().pvalue,
+        lambda: table.test_ordinal_association(col_scores=SCORES).pvalue,
     ):
         with pytest.warns(cs.ContingencyWarning, match="nobs="):
             assert np.isnan(unavailable())
@@ -212,7 +213,7 @@ def test_inherited_tables_bear_empty_cells(cells):
         assert getattr(table, name).columns.equals(frame.columns)
     statistic = table.test_nominal_association().statistic
     assert table.chi2_contribs.to_numpy().sum() == pytest.approx(statistic)
-    assert table.test_ordinal_association(col_scores=[1, 2, 4]).statistic >= 0
+    assert table.test_ordinal_association(col_scores=SCORES).statistic >= 0
 
 
 def test_tables_and_results_pickle():

@@ -127,8 +127,7 @@ def watched(engine_name, request):
         )
         data = connection.from_df(frame).filter("read(x0) >= 0")
     elif engine_name == "dask":
-        import dask.dataframe as dd
-
+        dd = pytest.importorskip("dask.dataframe")
         data = dd.from_map(read, [frame[:100], frame[100:]], meta=frame[:0])
     elif engine_name == "spark":
         spark = request.getfixturevalue("spark")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from contab_sm._messages import note
 from contab_sm.counts.notation import is_number
@@ -100,16 +100,22 @@ def _spss_corners(
 
 def _count_lines(body: list[Line], left: int, first: int) -> list[Line]:
     """Of the lines for each row of the table, the one that holds its counts."""
-    counted, label = [], body[0].cells[left + 1]
-    for number, cells in body:
-        if cells[left] not in ("", body[0].cells[left]):
-            break  # the totals
-        label = cells[left + 1] or label
-        if _COUNT.fullmatch(str(cells[first - 1])):
-            counted.append(
-                Line(number, [*cells[: left + 1], label, *cells[left + 2 :]])
-            )
-    return counted
+    variable = body[0].cells[left]
+    rows: dict[Cell, list[Line]] = {}
+    label = body[0].cells[left + 1]
+    for line in takewhile(lambda line: line.cells[left] in ("", variable), body):
+        label = line.cells[left + 1] or label
+        rows.setdefault(label, []).append(line)
+    # Every row has the same statistics in the same order.
+    blocks = list(rows.values())
+    names = [str(cells[first - 1]) for _, cells in blocks[0]]
+    at = next((at for at, name in enumerate(names) if _COUNT.fullmatch(name)), None)
+    if at is None or any(len(block) != len(names) for block in blocks):
+        return []
+    return [
+        Line(block[at].number, [*block[0].cells[:first], *block[at].cells[first:]])
+        for block in blocks
+    ]
 
 
 def from_stata(texts: Sequence[str]) -> Sheet | None:

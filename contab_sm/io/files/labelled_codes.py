@@ -66,7 +66,8 @@ class LabelledSource(TypedSource):
             if path.is_file():
                 formats = self._read(path, "sas7bcat")[1].value_labels
                 for column, used in self._meta.variable_to_label.items():
-                    self._value_labels[column] = formats.get(used, {})
+                    # A format is used with a width and a point, as in GRADE8.
+                    self._value_labels[column] = formats.get(used.rstrip("0123456789."))
                 self._notes = (
                     note("catalogue", "Value labels were read from {!r}.", path.name),
                 )

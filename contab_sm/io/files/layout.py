@@ -64,6 +64,7 @@ def find_layout(lines: list[Line], labels: str | None, delimited: bool) -> Layou
         used = [i for i in used if i not in spare]
         for _, cells in above[-1:] + body:
             cells[:] = ["" if i in spare else cell for i, cell in enumerate(cells)]
+        above, body = ([x for x in part if filled(x.cells)] for part in (above, body))
     text_columns = [i for i in used if _is_mostly_text(body, i)]
     if len(text_columns) > 1:
         raise records_error(lines, f"{len(text_columns)} of its columns hold text")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, islice, product
 
 import pandas as pd
 
@@ -20,31 +20,30 @@ _MOST_LEVELS = 4
 Key = tuple[str, ...]
 
 
-def find_levels(lines: list[Line], certain: bool) -> Layout | None:
+def find_levels(lines: list[Line], certain: bool, lenient: bool) -> Layout | None:
     """The layout, if a side has an outer level whose labels each span several lines.
 
-    `certain` says that the caller vouches for a table of counts.
+    `certain` says that the caller vouches for a table of counts. `lenient` is for a
+    file that has no other reading: titles may then have several fields, and one cell
+    may be faulty, so that the error can name it.
     """
     lines = padded(lines)
     full = [at for at, line in enumerate(lines) if len(filled(line.cells)) > 1]
-    if len(full) < 3:
-        return None
-    above, table, below = (
-        lines[: full[0]],
-        lines[full[0] : full[-1] + 1],
-        lines[full[-1] + 1 :],
-    )
-    for height in range(_MOST_LEVELS, 0, -1):
-        for width in range(1, _MOST_LEVELS + 1):
-            if max(height, width) > 1 and (layout := _layout(table, height, width)):
-                layout.notes += left_out_notes(above, "above the table")
-                layout.notes += left_out_notes(below, "below the table")
-                layout.notes.append(_levels_note(layout, certain))
-                return layout
+    sizes = range(1, _MOST_LEVELS + 1)
+    starts = full[:-2][: _MOST_LEVELS if lenient else 1]
+    for start, height, width in product(starts, reversed(sizes), sizes):
+        table = lines[start : full[-1] + 1]
+        if max(height, width) > 1 and (
+            layout := _layout(table, height, width, lenient)
+        ):
+            layout.notes += left_out_notes(lines[:start], "above the table")
+            layout.notes += left_out_notes(lines[full[-1] + 1 :], "below the table")
+            layout.notes.append(_levels_note(layout, certain))
+            return layout
     return None
 
 
-def _layout(lines: list[Line], height: int, width: int) -> Layout | None:
+def _layout(lines: list[Line], height: int, width: int, lenient: bool) -> Layout | None:
     """The table with so many lines of column labels, and columns of row labels."""
     header, body = lines[:height], lines[height:]
     count_columns = list(range(width, filled(lines[-1].cells)[-1] + 1))
@@ -57,7 +56,10 @@ def _layout(lines: list[Line], height: int, width: int) -> Layout | None:
         corner, body = body[0].cells[:width], body[1:]
     elif height > 1:
         corner = ["" for _ in corner]
-    if not all(is_figure(cells[at]) for _, cells in body for at in count_columns):
+    faults = (
+        1 for _, cells in body for at in count_columns if not is_figure(cells[at])
+    )
+    if len(list(islice(faults, 2))) > lenient:
         return None
     if any(filled(cells)[-1] > count_columns[-1] for _, cells in lines):
         return None
@@ -68,6 +70,9 @@ def _layout(lines: list[Line], height: int, width: int) -> Layout | None:
     # A title with commas in it is no outer level.
     inner = [key for key in columns if not _is_margin(key)]
     if height > 1 and not (has_names or _is_crossed(inner)):
+        return None
+    # A header whose names are among the labels below it is only a line of the body.
+    if any(name in labels for name, *labels in zip(corner, *rows, strict=True) if name):
         return None
     if width > 1 and (
         any(IDENTIFIER.fullmatch(str(name)) for name in corner)

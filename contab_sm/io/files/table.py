@@ -110,12 +110,21 @@ def _within_limit(lines: Iterator[Line]) -> Iterator[Line]:
 
 
 def _checked_layout(lines: list[Line], sheet: Sheet, options: Options) -> Layout:
-    if (
-        options.labels in (None, "both")
-        and sheet.heading is None
-        and (levels := find_levels(lines, certain=options.labels is not None))
-    ):
-        return levels
+    if options.labels not in (None, "both") or sheet.heading is not None:
+        return _plain_layout(lines, sheet, options)
+    certain = options.labels is not None
+    if layout := find_levels(lines, certain, lenient=False):
+        return layout
+    try:
+        return _plain_layout(lines, sheet, options)
+    except ValueError:
+        if layout := find_levels(lines, certain, lenient=True):
+            return layout
+        raise
+
+
+def _plain_layout(lines: list[Line], sheet: Sheet, options: Options) -> Layout:
+    """The layout of a table with one level of labels, unless it looks like records."""
     layout = find_layout(lines, options.labels, delimited=sheet.sep is not None)
     if not layout.body or not layout.count_columns:
         raise records_error(lines, "it has labels but no counts")

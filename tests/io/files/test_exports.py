@@ -244,6 +244,23 @@ def test_several_levels(tmp_path, suffix, rows, columns, margins):
     assert list(table.counts.index.names) == list(rows)
 
 
+def test_levels_under_a_spanning_title_and_with_a_faulty_cell(read):
+    text = "Who,,Answer,\nf,g,x,y\np,a,1,2\n,b,3,4\nq,a,5,6\n,b,7,8\n"
+    assert read(text).nobs == 36
+    with pytest.raises(ValueError, match="Line 5, column 'y': 'n/a' is not a count"):
+        read(text.replace("6", "n/a"))
+
+
+@pytest.mark.parametrize("header", ["", "f,g,x,y\n-,-,n,n\n"])
+def test_a_line_of_counts_is_never_taken_for_the_header(read, header):
+    with pytest.raises(ValueError, match="does not look like a table"):
+        read(header + "p,a,1,2\np,b,3,4\nq,a,5,6\nq,b,7,8\n")
+
+
+def test_a_sum_under_a_table_that_has_totals(read):
+    assert_is_b(read(",x,y,z\na,12,5,3\nb,4,9,7\nAll,16,14,10\nTotal,32,28,20\n"))
+
+
 def test_grouped_lines_whose_inner_labels_never_recur_may_be_records(read):
     text = (
         "team,player,goals,fouls\nred,Ann,3,1\nred,Bo,2,7\nblue,Cy,5,4\nblue,Di,1,9\n"

@@ -193,7 +193,7 @@ def test_groups_and_further_keys(tmp_path, suffix):
     for table, (_, group) in zip(counts.values, frame.groupby("g"), strict=True):
         assert table.tolist() == pd.crosstab(group.u, group.v)[::-1].values.tolist()
 
-    with open_records(path, Request("u", "v", others=["adult", "w"])) as source:
+    with open_records(path, Request("u", "v", subset="adult")) as source:
         tally = source.tally(["u", "v", "adult"], ["w"], ["w"], products=["w"])
     adult = tally.keys["adult"]
     assert tally.sums["w"][adult.labels[adult.codes]].sum() == 19.5

@@ -100,8 +100,9 @@ def test_errors(write):
         cs.ContingencyTable.from_file(path)
     with pytest.raises(ValueError, match="sep= does not apply"):
         read(path, sep=";")
+    coded()[:0].to_stata(path.with_name("empty"))
     with pytest.raises(ValueError, match="no records"):
-        read(write(coded()[:0], LEVELS))
+        read(path.with_name("empty"))
     path.write_bytes(path.read_bytes()[:150])
     with pytest.raises(ValueError, match="cannot be read as"):
         read(path)

@@ -54,11 +54,16 @@ def fisher(counts: np.ndarray) -> float:
     return cs.ContingencyTable(counts).test_nominal_association("exact").pvalue
 
 
+def fisher_in_r(counts: np.ndarray) -> None:
+    """Where R runs out of workspace, the time that it took to give up counts."""
+    bridge.call("fisher_or_nothing", counts)
+
+
 def against_r(shape: tuple[int, int], nobs: int, effect: float) -> None:
     ratios = []
     for seed in range(20):
         counts = drawn(shape, nobs, seed, effect)
-        tasks = partial(fisher, counts), partial(bridge.call, "fisher_pvalue", counts)
+        tasks = partial(fisher, counts), partial(fisher_in_r, counts)
         ours, theirs = np.min([[best_time(x, 1) for x in tasks] for _ in range(2)], 0)
         ratios.append(ours / theirs)
     kind = "associated" if effect else "independent"

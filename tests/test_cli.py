@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -19,6 +20,7 @@ from tests.catalogue import WORKED
 B = ",x,y,z\na,12,5,3\nb,4,9,7\n"
 RECORDS = "u,v,w\na,x,12\na,y,5\na,z,3\nb,x,4\nb,y,9\nb,z,7\n"
 WITHIN = "t.csv --rows u --columns v --weights w --strata g"
+SURVEY = "t.csv --rows u --columns v --design-weights w"
 V_OF_B = "0.4106"
 
 
@@ -139,6 +141,14 @@ def test_formats_keep_labels_as_text(run, form, label, escaped):
             1,
             "Use --test-method monte_carlo",
         ),
+        (f"{WITHIN} --design-clusters u", RECORDS, 2, "Use --by"),
+        ("--dataset vision --design-weights w", B, 2, "applies to a file"),
+        ("t.csv --design-weights w", RECORDS, 2, "needs --rows"),
+        (f"{SURVEY} --weights w", RECORDS, 2, "--weights does not go"),
+        (f"{SURVEY} --design-rho 0.5", RECORDS, 2, "needs --design-replicates"),
+        (f"{SURVEY} --design-replicates a b", RECORDS, 2, "and --design-kind"),
+        (f"{SURVEY} --design-replicates a --design-fpc b", RECORDS, 2, "does not go"),
+        (f"{SURVEY} --test cells", RECORDS, 1, "does not apply"),
         ("t.csv --seed 1", B, 2, "--seed needs"),
         ("t.csv --alpha 95", B, 2, "--alpha must be"),
         ("t.csv --measure cramer_f --lam -1", B, 1, "--lam must be"),
@@ -277,3 +287,45 @@ def test_only_csv_leaves_out_the_calibrated_line(run):
     assert not re.search(
         "\n *calibrated,", run("t.csv --measure cramer_v --format csv")[1]
     )
+
+
+@pytest.mark.parametrize(
+    "flags, design",
+    [
+        (
+            "--design-strata s --design-clusters c --design-fpc f "
+            "--design-lonely adjust",
+            cs.SurveyDesign("w", strata="s", clusters="c", fpc="f", lonely="adjust"),
+        ),
+        (
+            "--design-replicates w[0-9]* --design-kind fay --design-rho 0.3 "
+            "--design-mse",
+            cs.ReplicateDesign("w", ["w1", "w2", "w3"], "fay", rho=0.3, mse=True),
+        ),
+        (
+            "--design-replicates w1 w3 --design-kind sdr --no-design-mse "
+            "--design-scale 2 --design-rscales 1 3 --design-df 9",
+            cs.ReplicateDesign(
+                "w", ["w1", "w3"], "sdr", mse=False, scale=2, rscales=[1, 3], df=9
+            ),
+        ),
+    ],
+)
+def test_surveys(run, flags, design):
+    rng = np.random.default_rng(0)
+    records = pd.DataFrame(rng.integers(2, size=(200, 4)), columns=[*"uvgs"])
+    records[["w", "w1", "w2", "w3"]] = rng.integers(5, 20, (200, 4))
+    records = records.assign(c=rng.integers(6, size=200), f=30, kept=records.index > 20)
+    options = {"rows": "u", "columns": "v", "design": design, "subset": "kept"}
+    table = cs.ContingencyTable.from_data(records, **options)
+    groups = cs.estimate(records, cs.OddsRatio(), by="g", **options)
+    for analysis, expected in [
+        ("--measure odds_ratio", table.odds_ratio().conf_int()),
+        ("--measure odds_ratio --by g", groups.std_err),
+        ("--test independence", [table.test_nominal_association().pvalue]),
+        ("--proportions rows", table.proportions("rows")["ci_upper"]),
+    ]:
+        command = f"{SURVEY} {flags} --subset kept {analysis}"
+        status, out, err = run(command, records.to_csv(index=False))
+        assert (status, err) == (0, "")
+        assert all(f"{x:.4f}" in out for x in expected), out

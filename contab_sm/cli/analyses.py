@@ -30,6 +30,16 @@ def analyse(table: Table, args: argparse.Namespace) -> Page:
     if args.compare_models:
         frame = table.compare_models()
         return _with_counts(table, _frame_block(frame, "Models"), frame.attrs["notes"])
+    if args.proportions:
+        shares = table.proportions(args.proportions, args.alpha)
+        whole = (
+            "the table" if args.proportions == "all" else f"their {args.proportions}"
+        )
+        headers, title = (
+            blocks.estimate_headers(args.alpha),
+            f"Cells as shares of {whole}",
+        )
+        return _with_counts(table, blocks.frame_block(shares, headers, title), [])
     if not args.measure:
         return _summary(table, args)
     kind, estimator = MEASURES[args.measure].kind, args.estimator or "plugin"

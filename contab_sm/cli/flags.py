@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 from contab_sm import __version__
 from contab_sm.cli.tests import STRATIFIED_TESTS, TESTS
+from contab_sm.counts.designs import LONELY_RULES, REPLICATE_KINDS
 from contab_sm.counts.missing import MISSING_RULES
 from contab_sm.datasets._observed import DATASETS
 from contab_sm.inference.estimators import NAMED_ESTIMATORS
@@ -52,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("file", nargs="?", type=str, metavar="FILE", help=kinds)
     _choice(parser, "--dataset", DATASETS, "a built-in table in place of a file")
     add("--version", action="version", version=f"%(prog)s {__version__}")
-    for add_group in _records, _reading, _measures, _tests, _models, _output:
+    for add_group in _records, _reading, _survey, _measures, _tests, _models, _output:
         add_group(parser)
     return parser
 
@@ -71,6 +72,7 @@ def _records(parser: argparse.ArgumentParser) -> None:
     add("--weights", metavar="COLUMN", help="a column of frequencies")
     add("--strata", metavar="COLUMN", help="test and pool within these", **_MANY)
     add("--by", metavar="COLUMN", help="one result for each group", **_MANY)
+    add("--subset", metavar="COLUMN", help="true for the records to analyse")
     _choice(group, "--missing", MISSING_RULES, "missing values (default drop)")
     add("--na-values", metavar="TEXT", help="missing, like an empty field", **_MANY)
 
@@ -87,6 +89,26 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
     add("--sep", type=_separator, metavar="CHAR", help="the separator, or the word tab")
     add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="a point or a comma")
+
+
+def _survey(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("surveys")
+    add = group.add_argument
+    add("--design-weights", metavar="COLUMN", help="the sampling weights")
+    add("--design-strata", metavar="COLUMN", help="the strata of the sampling")
+    add("--design-clusters", metavar="COLUMN", help="the units of its first stage")
+    add("--design-fpc", metavar="COLUMN", help="population sizes or sampling fractions")
+    _choice(group, "--design-lonely", LONELY_RULES, "for a stratum of one cluster")
+    replicates = "replicate weights, by name or by a pattern such as 'PWGTP[0-9]*'"
+    add("--design-replicates", metavar="COLUMN", help=replicates, **_MANY)
+    _choice(group, "--design-kind", REPLICATE_KINDS, "how they were made")
+    number: dict[str, Any] = {"type": _number, "metavar": "X"}
+    add("--design-rho", help="Fay's coefficient", **number)
+    add("--design-scale", help="the factor of the variance", **number)
+    add("--design-rscales", help="a factor for each replicate", **number, **_MANY)
+    centre = "centre at the full sample's value, or at the replicates' mean"
+    add("--design-mse", action=argparse.BooleanOptionalAction, help=centre)
+    add("--design-df", help="the degrees of freedom", **number)
 
 
 def _measures(parser: argparse.ArgumentParser) -> None:
@@ -110,6 +132,8 @@ def _measures(parser: argparse.ArgumentParser) -> None:
     _choice(group, "--estimator", NAMED_ESTIMATORS, "default plugin")
     _choice(group, "--interval", METHODS, "default wald, and a better one if in doubt")
     _choice(group, "--pooling", WEIGHTS, "the weights of the strata")
+    shares = ["all", "rows", "columns"]
+    _choice(group, "--proportions", shares, "each cell's share, in place of a measure")
     add("--test-value", type=_number, metavar="X", help="test that the measure is X")
 
 

@@ -7,19 +7,20 @@ import pandas as pd
 
 from contab_sm import datasets
 from contab_sm.cli.flags import given
+from contab_sm.cli.surveys import DESIGN_OPTIONS, design_of
 from contab_sm.counts.request import Request
-from contab_sm.io.files import read_groups
+from contab_sm.io.files import open_records, read_groups
 from contab_sm.table.stratified import StratifiedTable
 from contab_sm.table.two_way import ContingencyTable
 
-_RECORD_OPTIONS = ("rows", "columns", "weights", "missing", "na_values")
+_RECORD_OPTIONS = ("rows", "columns", "weights", "subset", "missing", "na_values")
 _FORMAT_OPTIONS = ("sheet", "encoding", "sep", "decimal")
 _SIDE_ORDERS = {"rows": "row_order", "columns": "column_order"}
 #: What applies only to a single table, and all that applies only to a file.
 TABLE_OPTIONS = ("nobs", "labels")
 FILE_OPTIONS = (
     *(*_RECORD_OPTIONS, "strata", "by", "order", *_SIDE_ORDERS.values()),
-    *(*TABLE_OPTIONS, *_FORMAT_OPTIONS),
+    *(*TABLE_OPTIONS, *_FORMAT_OPTIONS, *DESIGN_OPTIONS),
 )
 SCORE_OPTIONS = ("scores", "row_scores", "col_scores")
 
@@ -28,10 +29,15 @@ def read(args: argparse.Namespace) -> ContingencyTable | StratifiedTable:
     """The table. Groups are held as strata, and only not pooled."""
     if args.dataset:
         return ContingencyTable(datasets.load(args.dataset))
-    records, reading = (
-        given(args, (*_RECORD_OPTIONS, "order")),
-        given(args, _FORMAT_OPTIONS),
-    )
+    records = given(args, (*_RECORD_OPTIONS, "order"))
+    reading = given(args, _FORMAT_OPTIONS)
+
+    def header() -> list[Any]:
+        request = Request(args.rows, args.columns)
+        with open_records(args.file, request, **reading) as source:
+            return list(source.names)
+
+    records["design"] = design_of(args, header)
     for side, name in _SIDE_ORDERS.items():
         if labels := getattr(args, name):
             records.setdefault("order", {})[side] = labels

@@ -8,17 +8,18 @@ from contab_sm._checks import check_alpha
 from contab_sm._messages import flag, for_command, message_of
 from contab_sm.cli.flags import MEASURE_SETTINGS, given
 from contab_sm.cli.reading import FILE_OPTIONS, SCORE_OPTIONS, TABLE_OPTIONS
+from contab_sm.cli.surveys import design_problems
 from contab_sm.cli.tests import STRATIFIED_TESTS, TESTS
 from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.measures.registry import MEASURES
 
-_ANALYSES = ("measure", "test", "model", "compare_models")
+_ANALYSES = ("measure", "test", "model", "compare_models", "proportions")
 _TEST_OPTIONS = ("test_method", "alternative", "adjust")
 
 
 def usage_problem(args: argparse.Namespace) -> str | None:
     """The first thing that is wrong with the flags, if any is."""
-    checks = _source, _groups, _analysis, _measure, _test, _numbers
+    checks = _source, design_problems, _groups, _analysis, _measure, _test, _numbers
     return next((problem for check in checks for problem in check(args)), None)
 
 
@@ -42,7 +43,7 @@ def _groups(args: argparse.Namespace) -> Iterator[str]:
     keys = "--strata" if args.strata else "--by"
     if args.rows is None or args.columns is None:
         yield f"{keys} needs --rows and --columns"
-    unsuited = *TABLE_OPTIONS, "model", "compare_models", "test_value"
+    unsuited = *TABLE_OPTIONS, "model", "compare_models", "proportions", "test_value"
     for name in given(args, (*unsuited, "interval" if args.strata else "test")):
         yield f"{flag(name)} does not go with {keys}"
     for name, values in given(args, ("lam", "theta")).items():

@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from contab_sm._checks import check_alpha, check_option, warn
 from contab_sm._messages import listed, note, say
 from contab_sm._typing import BoolArray, FloatArray
-from contab_sm.counts.labelled import Counts, is_whole
-from contab_sm.counts.request import Request
-from contab_sm.counts.stacking import read_stack, strata_text
+from contab_sm.counts.stacking import strata_text
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.inference.hypothesis_tests import HypothesisTest
 from contab_sm.inference.strata import tests
-from contab_sm.io.files import read_groups
-from contab_sm.io.r import strata_from_r, strata_to_r
-from contab_sm.io.records import count_groups
 from contab_sm.measures.base import Measure
 from contab_sm.measures.risks import OddsRatio
 from contab_sm.report import blocks
@@ -35,13 +27,14 @@ from contab_sm.results.sampled import require_observations
 from contab_sm.results.several import MeasureResults, estimate_groups
 from contab_sm.table.scores import Scores, scores_for
 from contab_sm.table.strata_overview import Overview, default_measure, suitable_tests
+from contab_sm.table.strata_sources import StrataSources
 from contab_sm.table.two_way import ContingencyTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class StratifiedTable:
+class StratifiedTable(StrataSources):
     """Tables of any shape, one for each stratum, with the same two variables.
 
     Parameters
@@ -64,129 +57,6 @@ class StratifiedTable:
     >>> round(table.pooled(cs.OddsRatio()).estimate, 4)
     3.6374
     """
-
-    def __init__(self, tables: Any, *, strata_axis: int | None = None) -> None:
-        if isinstance(tables, Mapping):
-            tables = {key: _counts_of(table) for key, table in tables.items()}
-        elif isinstance(tables, list | tuple):
-            tables = [*map(_counts_of, tables)]
-        self._hold(*read_stack(tables, strata_axis))
-
-    def _hold(self, counts: Counts, keys: pd.Index) -> None:
-        # One copy serves both layouts. Results share it, and compute from it later.
-        cells = strata_last(counts)
-        cells.flags.writeable = False
-        self._counts = replace(counts, values=cells.transpose(2, 0, 1))
-        self.strata = keys
-
-    @classmethod
-    def _of(cls, counts: Counts, keys: pd.Index) -> StratifiedTable:
-        table = cls.__new__(cls)
-        table._hold(counts, keys)
-        return table
-
-    @classmethod
-    def from_data(
-        cls,
-        data: Any,
-        *,
-        rows: Hashable,
-        columns: Hashable,
-        strata: Hashable | list[Hashable],
-        weights: Hashable | None = None,
-        missing: str = "drop",
-        order: Sequence[Any] | Mapping[Any, Sequence[Any]] | None = None,
-        na_values: Any = None,
-    ) -> StratifiedTable:
-        """Count records within each value of `strata`, a column or a list of them.
-
-        The other arguments are those of `ContingencyTable.from_data`.
-
-        Examples
-        --------
-        >>> records = {"x": list("aabbab"), "y": list("uvuvvu"), "z": list("ppppqq")}
-        >>> names = {"rows": "x", "columns": "y", "strata": "z"}
-        >>> table = StratifiedTable.from_data(records, **names)
-        >>> table.strata.tolist()
-        ['p', 'q']
-        """
-        options = {"missing": missing, "order": order, "na_values": na_values}
-        return cls._of(
-            *count_groups(
-                data,
-                rows,
-                columns,
-                strata,
-                weights=weights,
-                by_option="strata",
-                **options,
-            )
-        )
-
-    @classmethod
-    def from_file(
-        cls,
-        path: str | os.PathLike[str],
-        *,
-        rows: str,
-        columns: str,
-        strata: str | list[str],
-        weights: str | None = None,
-        missing: str = "drop",
-        order: Sequence[Any] | Mapping[Any, Sequence[Any]] | None = None,
-        na_values: Any = None,
-        encoding: str | None = None,
-        sep: str | None = None,
-        decimal: str | None = None,
-        sheet: str | int | None = None,
-    ) -> StratifiedTable:
-        r"""Count the records of a file, as `ContingencyTable.from_file` does.
-
-        Examples
-        --------
-        >>> import pathlib, tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "records.csv")
-        ...     _ = path.write_text("x,y,z\na,u,p\nb,v,p\na,v,q\n")
-        ...     StratifiedTable.from_file(path, rows="x", columns="y", strata="z").nobs
-        3.0
-        """
-        by = [None] if strata is None else strata
-        request = Request(
-            rows, columns, by, weights, missing, order, na_values, by_option="strata"
-        )
-        reading = {"encoding": encoding, "sep": sep, "decimal": decimal, "sheet": sheet}
-        return cls._of(*read_groups(path, request, **reading))
-
-    @classmethod
-    def from_r(cls, obj: Any) -> StratifiedTable:
-        """Copy a three-way R table, whose last axis holds the strata. Needs rpy2."""
-        return cls._of(*strata_from_r(obj))
-
-    def to_r(self) -> Any:
-        """The counts as a three-way R ``table``, the strata last. Needs rpy2."""
-        return strata_to_r(self._counts, self.strata)
-
-    @property
-    def counts(self) -> pd.DataFrame:
-        """A copy of the counts, indexed by stratum and row."""
-        counts, (strata, rows, _) = self._counts, self._counts.values.shape
-        keys = self.strata.repeat(rows), counts.rows[np.tile(np.arange(rows), strata)]
-        levels = [x.get_level_values(i) for x in keys for i in range(x.nlevels)]
-        cells = counts.values.reshape(strata * rows, -1)
-        frame = pd.DataFrame(
-            cells, pd.MultiIndex.from_arrays(levels), counts.columns, copy=True
-        )
-        return (
-            frame.astype(np.int64)
-            if is_whole(cells) and cells.max() < 2.0**63
-            else frame
-        )
-
-    @property
-    def nobs(self) -> float:
-        """The total of the counts."""
-        return float(self._counts.values.sum())
 
     @cached_property
     def marginal(self) -> ContingencyTable:
@@ -415,10 +285,3 @@ class StratifiedTable:
 
     def _repr_html_(self) -> str:
         return self._page().as_html()
-
-
-def _counts_of(table: Any) -> Any:
-    if not isinstance(table, ContingencyTable):
-        return table
-    require_observations(table._counts, "A list of separate tables as strata")
-    return table._counts

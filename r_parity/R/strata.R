@@ -15,6 +15,8 @@ fisher_pvalue <- function(x, alternative = "two.sided") {
   fisher.test(occupied_cells(x), workspace = 2e7, alternative = alternative)$p.value
 }
 
+fisher_or_nothing <- function(x) try(fisher_pvalue(x), silent = TRUE)
+
 fisher_limits <- function(x) fisher.test(x)$conf.int
 
 likelihood_ratio <- function(x) {

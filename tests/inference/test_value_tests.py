@@ -121,3 +121,28 @@ def test_an_undefined_measure_has_no_test():
         result = cs.ContingencyTable([[3, 4], [0, 0]]).odds_ratio()
     with pytest.warns(cs.ContingencyWarning, match="undefined"):
         assert np.isnan(result.test_value().pvalue)
+
+
+def test_a_survey_gets_a_t_test_and_nothing_that_needs_counts():
+    rng = np.random.default_rng(0)
+    records = dict(zip("xy", rng.integers(2, size=(2, 400)), strict=True))
+    records |= {"weight": rng.integers(1, 9, 400), "school": np.arange(400) % 12}
+    design = cs.SurveyDesign("weight", clusters="school")
+    table = cs.ContingencyTable.from_data(records, design=design)
+    for result in table.odds_ratio(), table.risk_difference(), table.cohen_kappa():
+        test = result.test_value(result.conf_int(0.1)[0])
+        assert_allclose([test.pvalue, test.df], [0.1, 11])
+        assert "P>|t|" in str(result)
+    assert table.cramer_v().test_value() == table.test_nominal_association()
+    for refused in (
+        *(table.test_trend, table.test_cells, table.test_ordinal_association),
+        lambda: table.test_nominal_association("exact"),
+        lambda: table.test_nominal_association("likelihood_ratio"),
+        lambda: table.test_nominal_association("monte_carlo"),
+        lambda: table.symmetry("exact"),
+        lambda: table.homogeneity("bhapkar"),
+        lambda: table.odds_ratio().conf_int(method="score"),
+        lambda: table.odds_ratio().conf_int(method="exact"),
+    ):
+        with pytest.raises(ValueError, match="does not apply"):
+            refused()

@@ -130,11 +130,26 @@ class StrataSources:
 
     @classmethod
     def from_r(cls: type[Table], obj: Any) -> Table:
-        """Copy a three-way R table, whose last axis holds the strata. Needs rpy2."""
+        """Copy a three-way R table, whose last axis holds the strata. Needs rpy2.
+
+        Examples
+        --------
+        >>> from rpy2 import robjects
+        >>> import contab_sm as cs
+        >>> cs.StratifiedTable.from_r(robjects.r("HairEyeColor")).strata.tolist()
+        ['Male', 'Female']
+        """
         return cls._of(*strata_from_r(obj))
 
     def to_r(self) -> Any:
-        """The counts as a three-way R ``table``, the strata last. Needs rpy2."""
+        """The counts as a three-way R ``table``, the strata last. Needs rpy2.
+
+        Examples
+        --------
+        >>> import contab_sm as cs
+        >>> list(cs.StratifiedTable([[[1, 2, 3], [4, 5, 6]]] * 4).to_r().dim)
+        [2, 3, 4]
+        """
         return strata_to_r(self._counts, self.strata)
 
     @property

@@ -19,6 +19,8 @@ from contab_sm.counts.notes import warning
 
 _PLURALS = {"stratum": "strata", "row": "rows", "column": "columns"}
 _SIDES = tuple(_PLURALS)
+# A line of this many observations hardly ever equals a sum of others by chance.
+_BEYOND_CHANCE = 20
 _WORD = re.compile(r"[^\W_]+")
 _TOTAL = re.compile(
     r"((grand|row|col|column)[ _]?)?(totals?|sums?|margins?)|totale|totaal|summe|"
@@ -89,7 +91,8 @@ def strip_totals(
             values = np.delete(values, total, axis)
             axes[axis] = _without(labels, total)
             lines, labels = _lines(values, axis), axes[axis]
-            total = _named_total(lines, labels) if len(labels) > 2 else None
+            is_named = labels[-1] == "All" or is_total_word(labels[-1], surely=True)
+            total = len(labels) - 1 if is_named and ends_in_sums(lines) else None
     return values, axes, tuple(notes)
 
 
@@ -141,8 +144,16 @@ def _subtotals(lines: FloatArray, labels: pd.Index) -> list[int]:
         rest = plain[plain > max(runs)]
         if len(rest) and sums_the_rest(lines[[*rest, -1]], -1, rounding_slack(lines)):
             runs[len(lines) - 1] = len(rest)
-    # A single line that merely equals its neighbour, as "Total loss" may, stays.
-    return list(runs) if len(runs) > 1 or max(runs.values(), default=0) > 1 else []
+    if len(runs) != 1:
+        return list(runs)
+    # One category such as "Total loss" can match its neighbours by chance.
+    ((only, length),) = runs.items()
+    ends_in_total = _SUBTOTAL.fullmatch(_text(labels[only]).rpartition(" ")[2])
+    return (
+        [only]
+        if length > 1 and (ends_in_total or lines[only].sum() >= _BEYOND_CHANCE)
+        else []
+    )
 
 
 def _without(labels: pd.Index, position: int | list[int]) -> pd.Index:

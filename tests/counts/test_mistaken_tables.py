@@ -85,6 +85,8 @@ def test_subtotals(labels, order, tmp_path):
 def test_a_category_with_total_in_its_name_stays():
     frame = pd.DataFrame([B[0], B[0], B[1]], ["Partial loss", "Total loss", "None"])
     assert Table(frame).nobs == 60
+    by_chance = pd.DataFrame([[3, 3], [2, 2], [1, 1], [4, 1]], ["Total loss", *"abc"])
+    assert Table(by_chance).nobs == 17
 
 
 def test_margins_of_a_pair_that_never_occurs():

@@ -109,7 +109,10 @@ def _count_lines(body: list[Line], left: int, first: int) -> list[Line]:
     # Every row has the same statistics in the same order.
     blocks = list(rows.values())
     names = [str(cells[first - 1]) for _, cells in blocks[0]]
-    at = next((at for at, name in enumerate(names) if _COUNT.fullmatch(name)), None)
+    # In any language, SPSS prints the counts first, and only they have no decimals.
+    is_whole = all(str(x).isdigit() for x in blocks[0][0].cells[first:] if x != "")
+    named = (at for at, name in enumerate(names) if _COUNT.fullmatch(name))
+    at = next(named, 0 if is_whole and len(names) > 1 else None)
     if at is None or any(len(block) != len(names) for block in blocks):
         return []
     return [

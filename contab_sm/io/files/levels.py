@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, islice, product
+from itertools import groupby, islice, product, takewhile
 
 import pandas as pd
 
@@ -13,7 +13,14 @@ from contab_sm.counts.notes import warning
 from contab_sm.counts.totals import is_total_word, may_be_subtotal
 from contab_sm.counts.weights import is_frequency_name
 from contab_sm.io.files.layout import Layout
-from contab_sm.io.files.lines import Line, filled, is_figure, left_out_notes, padded
+from contab_sm.io.files.lines import (
+    Cell,
+    Line,
+    filled,
+    is_figure,
+    left_out_notes,
+    padded,
+)
 
 _MOST_LEVELS = 4
 
@@ -30,7 +37,8 @@ def find_levels(lines: list[Line], certain: bool, lenient: bool) -> Layout | Non
     lines = padded(lines)
     full = [at for at, line in enumerate(lines) if len(filled(line.cells)) > 1]
     sizes = range(1, _MOST_LEVELS + 1)
-    starts = full[:-2][: _MOST_LEVELS if lenient else 1]
+    titles = len(list(takewhile(lambda at: _is_title(lines[at]), full))) * lenient
+    starts = full[:-2][: min(titles, _MOST_LEVELS) + 1]
     for start, height, width in product(starts, reversed(sizes), sizes):
         table = lines[start : full[-1] + 1]
         if max(height, width) > 1 and (
@@ -41,6 +49,10 @@ def find_levels(lines: list[Line], certain: bool, lenient: bool) -> Layout | Non
             layout.notes.append(_levels_note(layout, certain))
             return layout
     return None
+
+
+def _is_title(line: Line) -> bool:
+    return "" in line.cells[1:] and not any(map(is_figure, line.cells))
 
 
 def _layout(lines: list[Line], height: int, width: int, lenient: bool) -> Layout | None:
@@ -67,24 +79,39 @@ def _layout(lines: list[Line], height: int, width: int, lenient: bool) -> Layout
     columns = _keys([[str(cells[at]) for _, cells in header] for at in count_columns])
     if rows is None or columns is None:
         return None
-    # A title with commas in it is no outer level.
-    inner = [key for key in columns if not _is_margin(key)]
-    if height > 1 and not (has_names or _is_crossed(inner)):
+    if height > 1 and not has_names and not _is_header(header, width, columns):
         return None
-    # A header whose names are among the labels below it is only a line of the body.
-    if any(name in labels for name, *labels in zip(corner, *rows, strict=True) if name):
-        return None
-    if width > 1 and (
-        any(IDENTIFIER.fullmatch(str(name)) for name in corner)
-        or any(is_frequency_name(key[-1], surely=True) for key in columns)
-        or (height == 1 and "" in corner and filled(corner))
-    ):
+    if width > 1 and not _could_name_levels(corner, rows, columns):
         return None
     names = [
         "".join(map(str, cells[:width])) if height > 1 else "" for _, cells in header
     ]
     axes = _axis(rows, list(map(str, corner))), _axis(columns, names)
     return Layout(header[-1], body, None, count_columns, [], axes)
+
+
+def _is_header(lines: list[Line], width: int, columns: list[Key]) -> bool:
+    """Whether these lines are levels of labels, and neither titles nor counts."""
+    inner = [key for key in columns if not _is_margin(key)]
+    named = [cells for _, cells in lines if filled(cells[:width])]
+    if not any(sum(map(is_figure, cells)) > 1 for cells in named):
+        return _density(inner) > 0.5
+    is_sorted = inner == sorted(inner)
+    return (
+        _density(inner) == 1 and is_sorted and not any(is_figure(x[0]) for x in named)
+    )
+
+
+def _could_name_levels(corner: list[Cell], rows: list[Key], columns: list[Key]) -> bool:
+    """Whether these name a table's variables, and not the columns of records."""
+    return not (
+        any(is_figure(name) or IDENTIFIER.fullmatch(str(name)) for name in corner)
+        or any(
+            name in labels for name, *labels in zip(corner, *rows, strict=True) if name
+        )
+        or 0 < len(filled(corner)) < len(corner)
+        or any(is_frequency_name(key[-1], surely=True) for key in columns)
+    )
 
 
 def _keys(written: list[list[str]]) -> list[Key] | None:
@@ -107,20 +134,20 @@ def _keys(written: list[list[str]]) -> list[Key] | None:
     if len(keys[0]) == 1:
         return keys
     outer = [key[:-1] for key in inner]
-    is_grouped = len(list(groupby(outer))) == len(set(outer)) < len(outer)
+    is_grouped = 1 < len(list(groupby(outer))) == len(set(outer)) < len(outer)
     # Numbers are more likely counts, unless the same few recur in every group.
     is_numeric = any(is_number(key[-1]) for key in inner)
-    return keys if is_grouped and (_is_crossed(inner) or not is_numeric) else None
+    return keys if is_grouped and (_density(inner) > 0.5 or not is_numeric) else None
 
 
 def _is_margin(key: Key) -> bool:
-    return may_be_subtotal(key) or (is_total_word(key[0]) and not any(key[1:]))
+    return is_total_word(key) or ("" in key and may_be_subtotal(key))
 
 
-def _is_crossed(keys: Sequence[Key]) -> bool:
-    """Whether over half of all combinations of the levels' labels occur."""
+def _density(keys: Sequence[Key]) -> float:
+    """The share of all combinations of the levels' labels that occur."""
     levels = [len(set(labels)) for labels in zip(*keys, strict=True)]
-    return min(levels) > 1 and math.prod(levels) < 2 * len(keys)
+    return len(keys) / math.prod(levels) if min(levels) > 1 else 0.0
 
 
 def _axis(keys: list[Key], names: list[str]) -> pd.Index:
@@ -133,8 +160,8 @@ def _levels_note(layout: Layout, certain: bool) -> str:
     assert layout.axes is not None
     rows, columns = layout.axes
     keys = [key for key in rows if rows.nlevels > 1 and not _is_margin(key)]
-    # Records that are sorted by group look like rows whose inner labels never recur.
-    in_doubt = keys and not certain and len({key[-1] for key in keys}) == len(keys)
+    # Sorted records look the same, but leave out more of the combinations.
+    in_doubt = keys and not certain and _density(keys) < 0.75
     return (warning if in_doubt else note)(
         "levels",
         "The table was read with {} of labels on its rows and {} on its columns. If "

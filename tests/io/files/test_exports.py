@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -36,7 +37,7 @@ def saved(request, tmp_path):
         rows = list(csv.reader(io.StringIO(text)))
         if request.param == "xlsx":
             return workbook(tmp_path / "book.xlsx", rows, merged)
-        with open(tmp_path / "text", "w", newline="") as file:
+        with open(tmp_path / "text", "w", newline="", encoding="utf-8") as file:
             csv.writer(file, delimiter=request.param).writerows(rows)
         return tmp_path / "text"
 
@@ -118,9 +119,10 @@ Pearson Chi-Square,6.743,2,.034
     [
         (SPSS, ["C3:E3", "F3:F4", "A5:A6", "A7:B7"]),
         (SPSS + SPSS_TESTS, []),
+        (SPSS_WITH_PERCENTAGES.replace("Count", "Liczebność"), []),
         (SPSS_WITH_PERCENTAGES, ["G2:G3", "A4:A9", "B4:B6", "B7:B9", "A10:B12"]),
     ],
-    ids=["counts", "tests", "percentages"],
+    ids=["counts", "tests", "Polish", "percentages"],
 )
 def test_spss(saved, text, merged):
     table = from_file(saved(text, merged))
@@ -255,6 +257,18 @@ def test_levels_under_a_spanning_title_and_with_a_faulty_cell(read):
 def test_a_line_of_counts_is_never_taken_for_the_header(read, header):
     with pytest.raises(ValueError, match="does not look like a table"):
         read(header + "p,a,1,2\np,b,3,4\nq,a,5,6\nq,b,7,8\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,0,0,2,1\nb,0,1,0,0\nc,1,0,0,1\nd,1,1,0,0\n",
+        "1,18,18,18,21\n2,16,22,21,16\n3,15,24,22,22\n4,18,17,8,24\n",
+    ],
+)
+def test_counts_that_repeat_are_no_levels(read, text):
+    warnings.filterwarnings("ignore", "Line 1 was read as counts")
+    assert len(read(text).table) == 4
 
 
 def test_a_sum_under_a_table_that_has_totals(read):

@@ -1,6 +1,7 @@
 """The rules for what the papers leave open."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -111,7 +112,7 @@ def test_every_tiny_table_prints_and_explains_each_nan(measure):
             result = table.estimate(measure, ESTIMATORS[index % 8])
             text = " ".join(str(result).split())
             assert ("undefined" in text) == np.isnan(result.estimate)
-            assert result.std_err > 0 or "gradient" in text or "undefined" in text
+            assert result.std_err > 0 or re.search("no standard error|undefined", text)
 
 
 def test_a_custom_measure_that_rounds_has_no_standard_error():

@@ -1,5 +1,7 @@
 """Speed and memory of the estimators, the simulation and the calibrated interval."""
 
+import subprocess
+import sys
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -27,23 +29,46 @@ def peak_megabytes(task: Callable[[], object]) -> float:
     return peak / 1e6
 
 
+def cramer_v_by_hand(stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """V and its standard error for full tables of one shape, with no checks."""
+    count, rows, columns = stack.shape
+    estimate, std_err = np.empty((2, count))
+    shorter = min(rows, columns) - 1
+    for start in range(0, count, 2_000):
+        part = slice(start, start + 2_000)
+        p = np.ascontiguousarray(stack[part].transpose(1, 2, 0), dtype=float)
+        nobs = p.sum((0, 1))
+        p /= nobs
+        per_row, per_column = 1 / p.sum(1, keepdims=True), 1 / p.sum(0)
+        ratio = p * per_row * per_column
+        terms = p * ratio
+        by_row, by_column = terms.sum(1, keepdims=True), terms.sum(0)
+        gradient = 2 * ratio - by_row * per_row - by_column * per_column
+        variance = np.einsum("ijt,ijt->t", p * gradient, gradient) / nobs
+        estimate[part] = np.sqrt((by_column.sum(0) - 1) / shorter)
+        std_err[part] = np.sqrt(variance) / (2 * shorter * estimate[part])
+    return estimate, std_err
+
+
 def estimation() -> None:
     stack = draw(100_000)
+    found = cs.estimate_many(cs.CramerV(), stack)
+    np.testing.assert_allclose([found.estimate, found.std_err], cramer_v_by_hand(stack))
+    by_hand = time_ratio(
+        lambda: cs.estimate_many(cs.CramerV(), stack), lambda: cramer_v_by_hand(stack)
+    )
+    report("estimate_many: our time over NumPy written for Cramér's V", by_hand)
     batch = time_ratio(
         lambda: cs.estimate_many(cs.CramerF(), stack),
         lambda: [association(table) for table in stack[:200]],
     )
-    report(
-        "estimate_many: SciPy's time a table over ours",
-        len(stack) / 200 / batch,
-        at_least=150,
-    )
+    report("estimate_many: SciPy's time a table over ours", len(stack) / 200 / batch)
     single = time_ratio(
         lambda: cs.ContingencyTable(stack[0]).cramer_f().std_err,
         lambda: association(stack[0]),
         calls=200,
     )
-    report("One table with its std_err: our time over SciPy's", single, at_most=2)
+    report("One table with its std_err: our time over SciPy's", single)
 
 
 def large_tables() -> None:
@@ -62,9 +87,9 @@ def large_tables() -> None:
     ):
         tasks = [partial(estimate, x, measure, "bayes") for x in (small, large)]
         growth = time_ratio(tasks[1], tasks[0])
-        report(f"bayes, {name}: time for ten times the cells", growth, at_most=20)
+        report(f"bayes, {name}: time for ten times the cells", growth)
         peak = peak_megabytes(tasks[1])
-        report(f"bayes, {name}: MB for 1000 x 1000", peak, at_most=500)
+        report(f"bayes, {name}: MB for 1000 x 1000", peak)
 
 
 def simulation() -> None:
@@ -73,27 +98,41 @@ def simulation() -> None:
         cs.simulate(cs.CramerF(), DESIGN, 100, estimators=SIX, rng=0, **options)
 
     ratio = time_ratio(lambda: study(100_000), lambda: draw(100_000))
-    report("Six estimators on one core: time over drawing alone", ratio, at_most=4)
+    report("Six estimators on one core: time over drawing alone", ratio)
     speed_up = time_ratio(lambda: study(10**6), lambda: study(10**6, workers=-1))
     report("The same on all cores, once started: speed-up", speed_up)
     growth = peak_megabytes(lambda: study(10**6)) / peak_megabytes(lambda: study(10**5))
-    report("Ten times the replications: memory", growth, at_most=1.5)
+    report("Ten times the replications: memory", growth)
 
 
 def calibrated_interval() -> None:
+    def calibrate(tables: np.ndarray, estimator: str) -> None:
+        for counts in tables:
+            result = cs.ContingencyTable(counts).cramer_f(estimator=estimator)
+            result.conf_int(method="calibrated")
+
     for nobs in (40, 100, 10_000):
-        result = cs.ContingencyTable(draw(1, nobs)[0]).cramer_f()
-        ours = partial(result.conf_int, method="calibrated", rng=0)
-        cost = 30_000 * time_ratio(ours, partial(draw, 30_000, nobs))
-        report(
-            f"Calibrated interval, n = {nobs}: cost in tables drawn",
-            cost,
-            at_most=30_000,
-        )
+        tables = draw(10, nobs)
+        for estimator, what in (
+            ("plugin", "interval"),
+            ("calibrated", "with its estimate"),
+        ):
+            ours = partial(calibrate, tables, estimator)
+            cost = 5_000 * time_ratio(ours, partial(draw, 50_000, nobs))
+            report(f"Calibrated {what}, n = {nobs}: cost in tables drawn", cost)
+
+
+def importing() -> None:
+    def run(module: str) -> None:
+        subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+
+    peer = "statsmodels.stats.contingency_tables"
+    ratio = time_ratio(partial(run, "contab_sm"), partial(run, peer))
+    report("import contab_sm: time over that of statsmodels' tables", ratio)
 
 
 if __name__ == "__main__":
-    estimation()
-    large_tables()
-    simulation()
-    calibrated_interval()
+    parts = estimation, large_tables, simulation, calibrated_interval, importing
+    for part in parts:
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -47,25 +47,57 @@ class Tables:
     def __init__(self, counts: FloatArray, order: int, drops_empty: bool) -> None:
         self.order = order
         self.drops_empty = drops_empty
-        self.nobs: FloatArray = counts.sum((0, 1))
+        self.nobs: FloatArray = np.einsum("ijt->t", counts)
         self.p: FloatArray = np.divide(counts, self.nobs, order="C")
-        self.rows: FloatArray = self.p.sum(1)
-        self.columns: FloatArray = self.p.sum(0)
+        self.rows: FloatArray = np.einsum("ijt->it", self.p)
+        self.columns: FloatArray = np.einsum("ijt->jt", self.p)
+        #: Whether every row and column of every table holds something.
+        self.is_full = bool(
+            self.p.size and min(self.rows.min(), self.columns.min()) > 0
+        )
         self._support: FloatArray | None = None
-        self._occupied = np.sign(self.rows).sum(0), np.sign(self.columns).sum(0)
+        self._reciprocals: tuple[FloatArray, FloatArray] | None = None
+        self._occupied: tuple[FloatArray, FloatArray] | None = None
 
     @property
     def support(self) -> FloatArray:
         """1 for each cell that a prior adds to, and 0 for the rest."""
         if self._support is None:
-            if self.drops_empty and not (self.rows.all() and self.columns.all()):
-                self._support = np.sign(self.rows)[:, None] * np.sign(self.columns)
-            else:
+            if self._fills_every_cell:
                 self._support = np.ones_like(self.p)
+            else:
+                self._support = np.sign(self.rows)[:, None] * np.sign(self.columns)
         return self._support
+
+    @property
+    def _fills_every_cell(self) -> bool:
+        return self.is_full or not self.drops_empty
+
+    def plus(self, added: FloatArray) -> FloatArray:
+        """The proportions, with an amount for each table added to its `support`."""
+        return self.p + (added if self._fills_every_cell else added * self.support)
+
+    def supported_sum(self, cells: FloatArray) -> FloatArray:
+        """For each table, the sum over its `support`."""
+        if self._fills_every_cell:
+            return np.einsum("ijt->t", cells)
+        return dot(self.support, cells)
+
+    def reciprocal_margins(self) -> tuple[FloatArray, FloatArray]:
+        """The `reciprocal` of the rows' probabilities, and of the columns'."""
+        if self._reciprocals is None:
+            invert = np.reciprocal if self.is_full else reciprocal
+            self._reciprocals = invert(self.rows), invert(self.columns)
+        return self._reciprocals
 
     def occupied(self) -> tuple[FloatArray, FloatArray]:
         """The number of rows, and of columns, that hold an observation."""
+        if self._occupied is None:
+            if self.is_full:
+                zeros = 0 * self.rows[0]
+                self._occupied = zeros + len(self.rows), zeros + len(self.columns)
+            else:
+                self._occupied = np.sign(self.rows).sum(0), np.sign(self.columns).sum(0)
         return self._occupied
 
     def size(self) -> FloatArray:
@@ -75,9 +107,15 @@ class Tables:
             return rows * columns
         return np.full_like(self.nobs, self.p.shape[0] * self.p.shape[1])
 
+    def mean_product(self, left: Constant, right: Constant) -> FloatArray:
+        """For each table, the sum over its cells of p times `left` times `right`."""
+        if np.ndim(left) == np.ndim(right) == 3:
+            return np.einsum("ijt,ijt,ijt->t", self.p, left, right)
+        return (self.p * left * right).sum((0, 1))
+
     def mean_square(self, cells: FloatArray) -> FloatArray:
         """For each table, the sum of p times the square of `cells`."""
-        return dot(self.p * cells, cells)
+        return self.mean_product(cells, cells)
 
     def independent(self) -> BoolArray:
         """Whether each cell is the product of its margins, rounding aside."""
@@ -94,7 +132,7 @@ class Tables:
         """The same tables with rows and columns exchanged."""
         result = copy.copy(self)
         result.p, result.rows, result.columns = _swap(self.p), self.columns, self.rows
-        result._occupied = self._occupied[::-1]
+        result._occupied, result._reciprocals = self.occupied()[::-1], None
         result._support = None if self._support is None else _swap(self._support)
         return result
 
@@ -103,7 +141,7 @@ class Tables:
         gradient = np.broadcast_to(weights, self.p.shape)
         jet = Jet(dot(self.p, gradient), self.order, self.p, gradient)
         if self.order == 2:
-            jet.drift = dot(self.support, gradient)
+            jet.drift = self.supported_sum(gradient)
         return jet
 
     def total(self) -> Jet:
@@ -121,7 +159,7 @@ class Tables:
         jet = Jet(dot(self.p, product), self.order, self.p, 2 * product)
         if self.order == 2:
             jet.bias = (self.p * diagonal).sum((0, 1))
-            jet.drift = dot(self.support, jet.gradient)
+            jet.drift = self.supported_sum(jet.gradient)
             jet.gradient_drift = 2 * times(self.support)
         return jet
 

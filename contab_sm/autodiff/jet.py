@@ -65,6 +65,14 @@ class Jet:
             )
         return result
 
+    def through(self, function: Callable[[Jet], Jet]) -> Jet:
+        """Apply a function of this one value, with one pass over the cells in all."""
+        if self.order == 0:
+            return function(self)
+        ones = np.ones_like(self.value)
+        found = function(Jet(self.value, self.order, ones, ones))
+        return self.compose(found.value, lambda: (found.gradient, 2 * found.bias))
+
     def _scaled(self, value: FloatArray, factor: Constant) -> Jet:
         if self.order == 0:
             return Jet(value)
@@ -120,6 +128,11 @@ class Jet:
                 exponent * (exponent - 1) * x ** (exponent - 2),
             ),
         )
+
+    def sqrt(self) -> Jet:
+        """``self**0.5``, without the slow general power."""
+        root = np.sqrt(self.value)
+        return self.compose(root, lambda: (0.5 / root, -0.25 / (root * self.value)))
 
     def __neg__(self) -> Jet:
         return self * -1.0

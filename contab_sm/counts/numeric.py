@@ -38,6 +38,14 @@ def numeric_cells(table: Any, ndim: int = 2) -> FloatArray:
     return values
 
 
+def numeric_stack(tables: Any) -> np.ndarray:
+    """A checked stack of tables. Valid integers are not copied, which is slow."""
+    is_plain = type(tables) is np.ndarray and tables.ndim == 3 and tables.size > 0
+    if is_plain and tables.dtype.kind in "iu" and tables.min() >= 0:
+        return tables
+    return numeric_cells(tables, ndim=3)
+
+
 def _as_array(table: Any, ndim: int) -> np.ndarray:
     try:
         cells = np.asarray(table)

@@ -180,7 +180,7 @@ class _Prior(Estimator):
         concentration = self._concentration(tables, at)
         # Past 1e100 the data no longer matter, and infinity would make NaN.
         added = np.minimum(concentration, 1e100) / tables.nobs
-        smoothed = measure.tables(tables.p + added * tables.support)
+        smoothed = measure.tables(tables.plus(added))
         estimate = np.where(added > 0, measure.expand(smoothed).value, at.value)
         # A prior alone does not make an estimate.
         undefined = np.isnan(at.value)
@@ -256,7 +256,7 @@ class _FienbergHolland(_Prior):
 
     def _concentration(self, tables: Tables, at: Moments) -> FloatArray:
         size = tables.size()
-        gap = tables.p - tables.support / size
+        gap = tables.plus(-1 / size)
         spread = size * dot(gap, gap)
         return np.where(spread < 1e-28, np.inf, (1 - dot(tables.p, tables.p)) / spread)
 

@@ -163,9 +163,10 @@ class Measure(ABC):
                 result.gradient = jet.gradient
             if tables.order == 2:
                 result.curvature, result.drift = jet.bias, jet.drift
-                weighted = tables.p * jet.gradient
-                result.interaction = (weighted * jet.gradient_drift).sum((0, 1))
-        if self.drops_empty:
+                result.interaction = tables.mean_product(
+                    jet.gradient, jet.gradient_drift
+                )
+        if self.drops_empty and not (tables.is_full and min(tables.p.shape[:2]) >= 2):
             result.value[~(np.minimum(*tables.occupied()) >= 2)] = np.nan
         return result
 

@@ -23,9 +23,10 @@ class _ChiSquareMeasure(AssociationMeasure):
         """The square of the measure."""
 
     def jet(self, tables: Tables) -> Jet:
-        squared = self._squared(divergence(tables, _PEARSON), *tables.occupied())
+        phi_squared, shape = divergence(tables, _PEARSON), tables.occupied()
+        jet = phi_squared.through(lambda x: self._squared(x, *shape).sqrt())
         # The root has no derivative at 0.
-        return (squared**0.5).fixed(squared.value == 0, 0.0)
+        return jet.fixed(phi_squared.value == 0, 0.0)
 
     def from_phi_squared(
         self, phi_squared: FloatArray, rows: Constant, columns: Constant

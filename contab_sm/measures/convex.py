@@ -36,9 +36,13 @@ class Convex(ABC):
     def slopes(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Two derivatives of `excess`.
 
-        Both are finite at 0, where they only ever multiply a zero. The exception
-        is the effect of a prior, for which see `steep`.
+        They broadcast against x. Both are finite at 0, where they only ever multiply a
+        zero. The exception is the effect of a prior, for which see `steep`.
         """
+
+    def intercept(self, x: FloatArray, first: FloatArray) -> FloatArray:
+        """Where the tangent of `excess` at x, of slope `first`, meets the axis."""
+        return self.excess(x) - x * first
 
     @property
     def tangent(self) -> float:
@@ -79,11 +83,21 @@ class Power(Convex):
         return x * (x - 1 if self.lam == 1 else self._box_cox(x))
 
     def excess(self, x: FloatArray) -> FloatArray:
-        return np.square(x - 1) if self.lam == 1 else self.value(x) - (x - 1)
+        gap = np.asarray(x - 1)
+        return np.square(gap, out=gap) if self.lam == 1 else self.value(x) - gap
+
+    def intercept(self, x: FloatArray, first: FloatArray) -> FloatArray:
+        # In this family it is 1 - x^(lam + 1), which needs no second logarithm.
+        if self.lam == 1:
+            square = np.square(x)
+            return np.subtract(1, square, out=square)
+        return (1 - x) - x * first * (self.lam / (self.lam + 1))
 
     def slopes(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         if self.lam == 1:
-            return 2 * (x - 1), np.full_like(x, 2.0)
+            first = x - 1
+            first *= 2
+            return first, np.array(2.0)
         first = (self.lam + 1) * self._box_cox(x)
         second = (self.lam + 1) * _one_for_zero(x) ** (self.lam - 1)
         return self._at_zero(x, first, second)

@@ -15,7 +15,7 @@ from contab_sm.measures.base import Parts
 from contab_sm.measures.convex import Convex
 from contab_sm.measures.means import check_monotone, monotone_mean_of_ratios
 from contab_sm.measures.registry import Listing, Section, register
-from contab_sm.measures.sums import divergence, divergence_terms, row_margin_sum
+from contab_sm.measures.sums import divergence, ratios, row_margin_sum
 from contab_sm.measures.tuned import TunedMeasure
 
 
@@ -157,7 +157,8 @@ class CramerF(TunedMeasure):
 
 def divergence_parts(tables: Tables, f: Convex, value: float) -> Parts:
     """Split a measure among the cells as they share the divergence."""
-    terms, ratio = divergence_terms(tables, f)
+    ratio = ratios(tables)
+    terms = f.excess(ratio) * tables.rows[:, None] * tables.columns
     contribution = terms * (value / terms.sum() if value else 0.0)
     ratio = np.where(tables.support > 0, ratio, np.nan)
     return Parts(

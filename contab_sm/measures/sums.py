@@ -6,7 +6,7 @@ import numpy as np
 
 from contab_sm._typing import FloatArray
 from contab_sm.autodiff.cells import Tables, dot, reciprocal
-from contab_sm.autodiff.jet import Jet
+from contab_sm.autodiff.jet import Constant, Jet
 from contab_sm.measures.convex import Convex
 
 # A divergence is a sum of squared gaps, so rounding in the gaps (1e-16) leaves it near
@@ -59,75 +59,111 @@ def row_margin_sum(
     return jet.on_cells(tables.p, lambda derivative: derivative[:, None])
 
 
-def divergence_terms(tables: Tables, f: Convex) -> tuple[FloatArray, FloatArray]:
-    """Each cell's term of `divergence`, and its ratio to the expected value."""
-    rows, columns = tables.rows[:, None], tables.columns
-    ratio = tables.p * reciprocal(rows)
-    ratio *= reciprocal(columns)
-    terms = f.excess(ratio)
-    terms *= rows
-    terms *= columns
-    return terms, ratio
+def ratios(tables: Tables) -> FloatArray:
+    """Each cell over its expected value under independence; 0 where that is 0."""
+    per_row, per_column = tables.reciprocal_margins()
+    ratio = tables.p * per_column
+    ratio *= per_row[:, None]
+    return ratio
+
+
+def _row_means(cells: FloatArray, tables: Tables) -> FloatArray:
+    """Within each row, the mean weighted by the column margin."""
+    return np.einsum("ijt,jt->it", cells, tables.columns)
+
+
+def _column_means(cells: FloatArray, tables: Tables) -> FloatArray:
+    return np.einsum("ijt,it->jt", cells, tables.rows)
+
+
+def _mean(by_row: FloatArray, tables: Tables) -> FloatArray:
+    return np.einsum("it,it->t", by_row, tables.rows)
 
 
 def divergence(tables: Tables, f: Convex) -> Jet:
-    """The f-divergence of each table from the product of its margins."""
-    p = tables.p
-    terms, ratio = divergence_terms(tables, f)
-    value = terms.sum((0, 1))
+    """The f-divergence of each table from the product of its margins.
+
+    It is the mean of ``f.excess(ratio)``, weighted by the expected values r c.
+    """
+    ratio = ratios(tables)
+    value = _mean(_row_means(f.excess(ratio), tables), tables)
     departs = ~(value < ROUNDING_SQUARED * abs(f.tangent))
-    jet = Jet(value * departs, tables.order, p)
+    jet = Jet(value * departs, tables.order, tables.p)
     if tables.order == 0:
         return jet
 
-    per_row, per_column = reciprocal(tables.rows)[:, None], reciprocal(tables.columns)
+    # A cell acts through its own ratio, with the slope `first`, and through its margins
+    # on the expected value of every cell in its row and column, with the slope `pull`.
     first, second = f.slopes(ratio)
+    pull = f.intercept(ratio, first)
+    row_pull, column_pull = _row_means(pull, tables), _column_means(pull, tables)
+    total_pull = _mean(row_pull, tables)
+    if not tables.is_full:
+        row_pull *= np.sign(tables.rows)
+        column_pull *= np.sign(tables.columns)
     # Arrays are reused from here on, as fresh memory is slow for a large table.
-    # `pull` is each term's derivative in the log of its cell's expected value, r c.
-    pull, gradient = terms, first
-    pull -= p * first
-    row_pull = pull.sum(1, keepdims=True) * per_row
-    column_pull = pull.sum(0) * per_column
-    total_pull = pull.sum((0, 1))
-    gradient += row_pull
-    gradient += column_pull - total_pull - value
+    gradient = first
+    gradient += row_pull[:, None]
+    gradient += column_pull - (total_pull + value)
     if not departs.all():
         gradient *= departs
     jet.gradient = gradient
-    if tables.order == 1:
-        return jet
-
-    curvature = ratio * second
-    leverage = 2 * ratio - per_row
-    leverage -= per_column + 1
-    leverage *= p
-    leverage += 1
-    jet.bias = 0.5 * dot(curvature, leverage) + dot(pull, ratio) - total_pull
-
-    support, size = tables.support, tables.size()
-    row_growth = support.sum(1, keepdims=True) * per_row
-    column_growth = support.sum(0) * per_column
-    expected_growth = np.add(row_growth, column_growth - size, out=leverage)
-    surplus = np.subtract(support, p * expected_growth, out=ratio)
-    curvature *= surplus
-    pull_drift = np.multiply(pull, expected_growth, out=pull)
-    pull_drift -= curvature
-    drift = dot(support, gradient)
-
-    bend = np.multiply(second, surplus, out=surplus)
-    bend *= per_row
-    bend *= per_column
-    bend -= size * gradient
-    bend += pull_drift.sum(1, keepdims=True) * per_row - row_pull * row_growth
-    bend += (pull_drift.sum(0) * per_column - column_pull * column_growth) + (
-        total_pull * size - pull_drift.sum((0, 1)) - drift
-    )
-    jet.gradient_drift = bend
-    jet.drift = _infinite_if_steep(drift, p, support, (0, 1)) if f.steep else drift
+    if tables.order == 2:
+        pulls = pull, row_pull, column_pull, total_pull
+        _add_second_order(jet, tables, ratio, second, pulls)
+        if f.steep:
+            jet.drift = _infinite_if_steep(jet.drift, tables.p, tables.support, (0, 1))
     return jet
 
 
+def _add_second_order(
+    jet: Jet,
+    tables: Tables,
+    ratio: FloatArray,
+    second: FloatArray,
+    pulls: tuple[FloatArray, ...],
+) -> None:
+    """Give the jet of `divergence` its bias, and its drifts in a prior's direction."""
+    pull, row_pull, column_pull, total_pull = pulls
+    p, size, (per_row, per_column) = (
+        tables.p,
+        tables.size(),
+        tables.reciprocal_margins(),
+    )
+    curvature = ratio * second
+    weighted = p * curvature
+    leverage = (
+        curvature.sum((0, 1))
+        + 2 * dot(weighted, ratio)
+        - np.einsum("it,it->t", np.einsum("ijt->it", weighted), per_row)
+        - np.einsum("jt,jt->t", np.einsum("ijt->jt", weighted), per_column + 1)
+    )
+    jet.bias = 0.5 * leverage + dot(pull, p) - total_pull
+
+    # The relative growth of each margin and each expected value, and the drift of each
+    # ratio. The empty rows and columns have reciprocals of 0, and so drop out.
+    rows, columns = tables.occupied()
+    row_growth, column_growth = columns * per_row, rows * per_column
+    growth = np.add(row_growth[:, None], column_growth - size, out=weighted)
+    ratio_drift = per_row[:, None] * per_column
+    ratio_drift -= np.multiply(ratio, growth, out=ratio)
+    pull_drift = np.multiply(pull, growth, out=pull)
+    pull_drift -= np.multiply(curvature, ratio_drift, out=curvature)
+    by_row, by_column = (
+        _row_means(pull_drift, tables),
+        _column_means(pull_drift, tables),
+    )
+    jet.drift = tables.supported_sum(jet.gradient)
+
+    bend = np.multiply(second, ratio_drift, out=ratio_drift)
+    bend -= np.multiply(size, jet.gradient, out=growth)
+    constant = total_pull * size - _mean(by_row, tables) - jet.drift
+    bend += (by_row - row_pull * row_growth)[:, None]
+    bend += by_column - column_pull * column_growth + constant
+    jet.gradient_drift = bend
+
+
 def _infinite_if_steep(
-    drift: FloatArray, p: FloatArray, support: FloatArray, axis: int | tuple[int, int]
+    drift: Constant, p: FloatArray, support: FloatArray, axis: int | tuple[int, int]
 ) -> FloatArray:
     return np.where(((p == 0) & (support > 0)).any(axis), -np.inf, drift)

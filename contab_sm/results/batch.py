@@ -55,6 +55,8 @@ def estimate_many(
     [0.4506, 1.0, nan]
     """
     measure, stack = prepared_stack(measure, counts)
-    sampling = Multinomial(holds_proportions(stack))
+    sampling = Multinomial(
+        holds_proportions(stack) if stack.dtype.kind == "f" else None
+    )
     fitted = fit(measure, stack, [resolve_estimator(estimator, measure)], sampling)
     return BatchResult(fitted.estimates[0], fitted.std_err, fitted.concentrations[0])

@@ -8,7 +8,7 @@ import pandas as pd
 from contab_sm._messages import listed
 from contab_sm._typing import FloatArray
 from contab_sm.counts.labelled import Counts, read_counts
-from contab_sm.counts.numeric import numeric_cells
+from contab_sm.counts.numeric import numeric_cells, numeric_stack
 from contab_sm.counts.pairing import align_square
 from contab_sm.counts.population import categories_of
 from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
@@ -40,7 +40,7 @@ def prepared_stack(measure: Measure, tables: Any) -> tuple[Measure, FloatArray]:
         first = each[0][0]
         cells = [_in_order_of(first, own, counts.values) for own, counts in each]
         return first, numeric_cells(cells, ndim=3)
-    stack = numeric_cells(tables, ndim=3)
+    stack = numeric_stack(tables)
     measure = measure.for_categories(*map(range, stack.shape[1:]))
     measure.check_shape(stack)
     return measure, stack

@@ -92,11 +92,13 @@ class Experiment:
             likelihood = log_ratios @ drawn.T
             likelihood -= likelihood.max(0)
             np.exp(likelihood, out=likelihood)
-            weights.append(likelihood / likelihood.sum(0))
+            likelihood /= likelihood.sum(0)
+            weights.append(likelihood)
         statistic = np.concatenate(statistics)
-        defined = ~np.isnan(statistic)
-        weight = np.concatenate(weights, 1)[:, defined]
-        return statistic[defined], weight / weight.sum(1, keepdims=True)
+        weight, defined = np.concatenate(weights, 1), ~np.isnan(statistic)
+        if not defined.all():
+            statistic, weight = statistic[defined], weight[:, defined]
+        return statistic, weight / weight.sum(1, keepdims=True)
 
     def _spanning(self, low: float, high: float) -> FloatArray:
         self.path.extend(low, high)

@@ -105,7 +105,7 @@ def _findings(
 
     # A tie with the observed statistic counts half, as in a mid-p value.
     gap = statistics - observed
-    above = weights @ np.where(abs(gap) <= _TIE * abs(observed), 0.5, gap > 0)
+    above = weights @ np.where(abs(gap) <= _TIE * abs(observed), 0.5, 1.0 * (gap > 0))
     median = Side(values, above, *about_end).crossing(0.0)
 
     centre = int(abs(above - 0.5).argmin())

@@ -4,6 +4,8 @@ Distances are Fisher's, in standard errors: 2 sqrt(n) times the Euclidean distan
 between the roots of the probabilities.
 """
 
+import math
+
 import numpy as np
 
 from contab_sm._typing import BoolArray, FloatArray
@@ -52,7 +54,7 @@ class Path:
         self._step = np.full(2, min(_FIRST_STEP, self._longest))
         self._tips = np.stack([root, root], -1)
         self._value, self._heading, self._slope = self._survey(self._tips)
-        self._flat = _FLAT * self._slope
+        self._flat, self._room = _FLAT * self._slope, self._room_left()
 
     def at(self, position: FloatArray) -> FloatArray:
         """The probability tables at these distances, on the last axis."""
@@ -76,7 +78,7 @@ class Path:
 
     def _advance(self, moving: BoolArray) -> None:
         # Stopping short of the end of the range keeps the path from crossing it.
-        step = np.minimum(self._step, 0.95 * self._room())
+        step = np.minimum(self._step, 0.95 * self._room)
         change = _DOWN_AND_UP * step * (self._unit / 2) * self._heading
         # No cell loses more than most of its mass in one step, so none empties.
         trial = self._tips * np.maximum(1 + change, 0.25)
@@ -90,29 +92,31 @@ class Path:
                 self._step[side] = min(self._step[side] * _GROWTH, self._longest)
             else:
                 self._step[side] = step[side] / 3
-        stalled = np.minimum(self._step, self._room()) < _NEGLIGIBLE
+        self._room = self._room_left()
+        stalled = np.minimum(self._step, self._room) < _NEGLIGIBLE
         self.complete |= stalled | ~(self._slope > self._flat)
 
     def reaches_ends(self) -> BoolArray:
         """Whether each side has come to an end of the range, not to a lesser peak."""
-        return self.complete & (self._room() < _FIRST_STEP / 2)
+        return self.complete & (self._room < _FIRST_STEP / 2)
 
-    def _room(self) -> FloatArray:
+    def _room_left(self) -> FloatArray:
         """The distance to each end of the range, if the slope were to last."""
         room = abs(self._value - self._ends) / (self._slope * self._unit)
         return np.where(self._guides[1].log_scale | np.isnan(room), np.inf, room)
 
     def _append(self, side: int, root: FloatArray) -> None:
-        length = 2 * np.linalg.norm(root - self._tips[..., side]) / self._unit
+        move = (root - self._tips[..., side]).ravel()
+        length = 2 * math.sqrt(move @ move) / self._unit
         self._tips[..., side] = root
         # A ratio grows without end as a cell empties, while the table hardly moves.
         self.complete[side] |= self._guides[1].log_scale and length < _NEGLIGIBLE
         if side:
             self._roots = np.concatenate([self._roots, root[..., None]], -1)
-            self.position = np.append(self.position, self.position[-1] + length)
+            self.position = np.concatenate([self.position, self.position[-1:] + length])
         else:
             self._roots = np.concatenate([root[..., None], self._roots], -1)
-            self.position = np.append(self.position[0] - length, self.position)
+            self.position = np.concatenate([self.position[:1] - length, self.position])
 
     def _survey(self, roots: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """At both tips: the value, the unit gradient, and the gradient's length."""

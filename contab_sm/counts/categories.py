@@ -41,7 +41,9 @@ def _sorter(labels: pd.Index) -> NDArray[np.intp]:
     if labels.inferred_type == "string":
         texts = labels.tolist()
         sizes = magnitudes(texts)
-        keys: list[Any] = [(x not in sizes, sizes.get(x), x) for x in texts]
+        keys: list[Any] = texts
+        if sizes:
+            keys = [(x not in sizes, sizes.get(x), x) for x in texts]
     else:
         try:
             return labels.argsort()

@@ -19,10 +19,15 @@ _INTERVAL = re.compile(rf"[(\[]\s*({_BOUND})\s*[,;]\s*{_BOUND}\s*[)\]]")
 _CODED = re.compile(r"[(\[]?(-?\d+)\s*[-.:=)\]]\s*[^\W\d].*")
 _AMOUNT = r"[$€£]?(-?\d(?:[\d.,]*\d)?)"
 _RANGE = re.compile(
+    r"(?!\d\d?-(?:19|20)\d\d$)"  # a month and a year
     r"(?:(?P<below><=?|≤|under|below|less than|up to)"
     r"|(?P<above>>|over|above|more than)|>=|≥)?\s*"
     rf"{_AMOUNT}(?:\s*(?:[-–—]|to)\s*{_AMOUNT})?\s*\+?\s*(?P<unit>[^\d]*?)\s*"
     r"(?:\+|(?:or|and) (?:more|over|older|above|less|under|younger|fewer))?"
+)
+# A quick test that spares ordinary words the patterns above.
+_STARTS_WITH_SIZE = re.compile(
+    r"\W*(under|below|less than|up to|over|above|more than)?\W*(\d|inf)", re.IGNORECASE
 )
 
 
@@ -82,7 +87,7 @@ def magnitudes(texts: Sequence[str]) -> dict[str, tuple[float, int]]:
     """
     starts: dict[str, tuple[str | float, int]] = {}
     units = set()
-    for text in texts:
+    for text in filter(_STARTS_WITH_SIZE.match, texts):
         plain = tidy(text).casefold()
         if is_number(text):
             starts[text] = text, 0

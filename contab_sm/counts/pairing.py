@@ -36,7 +36,7 @@ def has_known_order(labels: pd.Index) -> bool:
     if plain.inferred_type == "string":
         sizes = magnitudes(plain.tolist())
         keys = [sizes[label] for label in plain if label in sizes]
-        return len(keys) == len(plain) and sorted(keys) in (keys, keys[::-1])
+        return len(set(keys)) == len(plain) and sorted(keys) in (keys, keys[::-1])
     comparable = not pd.api.types.is_string_dtype(plain.dtype) and not plain.hasnans
     return comparable and (
         plain.is_monotonic_increasing or plain.is_monotonic_decreasing

@@ -29,6 +29,12 @@ def as_source(data: Any, request: Request | None = None) -> FrameSource:
     dask = sys.modules.get("dask.dataframe")
     if dask is not None and isinstance(data, dask.DataFrame):
         return DaskSource(data)
+    if (
+        request is not None
+        and (arrow := sys.modules.get("pyarrow"))
+        and isinstance(data, arrow.Table)
+    ):
+        data = data.rename_columns(_made_unique(data.column_names, request))
     from contab_sm.io.engines import EngineSource  # narwhals is slow to import
 
     return EngineSource(data)
@@ -49,14 +55,20 @@ def _for_unnamed_variables(
         )
     if frame.columns.is_unique:
         return frame
+    names = _made_unique(frame.columns, request)
+    return frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+
+
+def _made_unique(columns: Any, request: Request) -> list[Any]:
+    """Number the repeats of a name as read_csv does, unless the caller used it."""
     names: list[Any] = []
-    for name in frame.columns:
+    for name in columns:
         unique, repeats = name, 0
         while unique in names and name not in request.named:
             repeats += 1
-            unique = f"{name}.{repeats}"  # as read_csv names them
+            unique = f"{name}.{repeats}"
         names.append(unique)
-    return frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1)
+    return names
 
 
 def count(source: Source, request: Request) -> Crossed:

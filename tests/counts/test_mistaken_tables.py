@@ -101,6 +101,7 @@ def test_margins_of_a_pair_that_never_occurs():
 def test_two_columns_of_one_name():
     frame = records().set_axis(["q", "q"], axis=1)
     assert Table.from_data(frame).table.tolist() == B
+    assert Table.from_data(pa.table(records()).rename_columns(["q", "q"])).nobs == 40
     with pytest.raises(ValueError, match="2 columns are called 'q'"):
         Table.from_data(frame, rows="q", columns="q")
 

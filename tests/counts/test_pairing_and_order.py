@@ -109,8 +109,11 @@ def test_records_go_in_numeric_order(labels, tmp_path):
         assert gamma == pytest.approx(GAMMA_OF_B, abs=5e-7)
 
 
-def test_numbers_with_different_units_are_only_text():
-    table = Table.from_data(records(columns=["3 days", "2 weeks", "1 year"]))
+@pytest.mark.parametrize(
+    "labels", [["3 days", "2 weeks", "1 year"], ["11-2020", "12-2020", "01-2021"]]
+)
+def test_numbers_that_are_not_sizes_are_only_text(labels):
+    table = Table.from_data(records(columns=labels))
     with warns("only alphabetical"):
         table.kendall_tau_b()
 

@@ -10,7 +10,7 @@ from itertools import chain, islice, pairwise, repeat
 from pathlib import Path
 from typing import Any
 
-from contab_sm._checks import import_extra, warn
+from contab_sm._checks import import_extra
 from contab_sm._messages import note, say
 from contab_sm.counts.notes import warning
 from contab_sm.io.files.lines import (
@@ -148,9 +148,10 @@ def _computed_lines(
                 results.add(cells[i] == "0")
         yield number, cells
     if results == {True}:
-        warn(
+        warning(
+            "formulas",
             "Every formula in the sheet has the saved value 0, which some programs "
-            "write in place of a result. If so, recalculate the workbook and save it."
+            "write in place of a result. If so, recalculate the workbook and save it.",
         )
 
 

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint test-oldest test-spark
+.PHONY: demo docs test lint test-oldest test-spark
 
 demo: $(VENV)/has-package
 	$(BIN)/contab-sm --dataset vision
@@ -15,6 +15,10 @@ lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/has-docs-tools
+	$(BIN)/python -m sphinx -q -W --keep-going docs build/docs
+	@echo "Open build/docs/index.html"
 
 # The tests that run on each engine, on Spark in local mode.
 test-spark: $(VENV)/has-tools
@@ -37,4 +41,8 @@ $(VENV)/has-package: pyproject.toml | $(BIN)/python
 
 $(VENV)/has-tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q --disable-pip-version-check -e ".[test,lint]"
+	@touch $@
+
+$(VENV)/has-docs-tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q --disable-pip-version-check -e ".[docs]"
 	@touch $@

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import contab_sm as cs
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [
@@ -32,3 +34,16 @@ def test_examples(page, tmp_path, monkeypatch):
 def test_links(page):
     targets = re.findall(r"\w\]\((?!http)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_site_has_every_page_and_every_public_name():
+    def listed(name):
+        return set((ROOT / "docs" / name).read_text("utf-8").split())
+
+    pages = {page.stem for page in PAGES} - {"README", "index"}
+    assert pages - listed("index.md") == set()
+    assert {f"docs/{page}.md" for page in pages} <= set(
+        re.findall(r"docs/[\w-]+\.md", PAGES[0].read_text("utf-8"))
+    )
+    names = {*cs.__all__, *(f"datasets.{name}" for name in cs.datasets.__all__)}
+    assert names - listed("reference.rst") == {"datasets"}

@@ -3,11 +3,10 @@
 The names in ``__all__`` are the public interface. The modules behind them are not.
 """
 
-from contab_sm import _exports_frames, _exports_strata, _released, datasets
+from contab_sm import _released, datasets
 from contab_sm import accessor as _accessor  # noqa: F401  (registers df.contab)
 from contab_sm._checks import ContingencyWarning
-from contab_sm._exports_frames import *  # noqa: F403
-from contab_sm._exports_strata import *  # noqa: F403
+from contab_sm.analyses import association_matrix, estimate
 from contab_sm.counts.designs import ReplicateDesign, SurveyDesign
 from contab_sm.inference.estimators import BiasCorrected, Dirichlet
 from contab_sm.inference.hypothesis_tests import HypothesisTest
@@ -39,15 +38,18 @@ from contab_sm.measures.prediction import (
     UncertaintyCoefficient,
 )
 from contab_sm.measures.prv import PRV, GeoPRV
+from contab_sm.measures.risks import OddsRatio, RiskDifference, RiskRatio
 from contab_sm.measures.symmetry import PartialSymmetryPhi, SymmetryPhi
 from contab_sm.report.plots import plot_association_matrix
 from contab_sm.results.batch import BatchResult, estimate_many
 from contab_sm.results.comparison import Comparison, compare
 from contab_sm.results.model_fit import ModelFit
+from contab_sm.results.pooled import PooledResult
 from contab_sm.results.several import MeasureResults
 from contab_sm.results.single import MeasureResult
 from contab_sm.simulation.findings import SimulationResults
 from contab_sm.simulation.run import simulate
+from contab_sm.table.stratified import StratifiedTable
 from contab_sm.table.two_way import ContingencyTable
 
 __version__ = "0.1.0"
@@ -81,14 +83,19 @@ __all__ = [
     "MeasureResult",
     "MeasureResults",
     "ModelFit",
+    "OddsRatio",
     "PartialSymmetryPhi",
     "PearsonR",
     "Polychoric",
+    "PooledResult",
     "ReplicateDesign",
+    "RiskDifference",
+    "RiskRatio",
     "ScottPi",
     "SimulationResults",
     "SomersD",
     "SpearmanRho",
+    "StratifiedTable",
     "StuartTauC",
     "SurveyDesign",
     "SymmetryPhi",
@@ -96,11 +103,11 @@ __all__ = [
     "UncertaintyCoefficient",
     "YuleQ",
     "YuleY",
+    "association_matrix",
     "compare",
     "datasets",
+    "estimate",
     "estimate_many",
     "plot_association_matrix",
     "simulate",
 ]
-__all__ += _exports_frames.__all__
-__all__ += _exports_strata.__all__

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from tqdm import tqdm
-
 _SECONDS_BEFORE_PROGRESS = 3
 _IS_OPEN = ContextVar("progress_is_open", default=False)
 
@@ -22,6 +20,8 @@ def progress(
     if _IS_OPEN.get():
         yield lambda done: None
         return
+    from tqdm import tqdm  # slow to import, and most programs never get here
+
     token = _IS_OPEN.set(True)
     delay = 0 if shown else _SECONDS_BEFORE_PROGRESS
     try:

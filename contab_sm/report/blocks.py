@@ -45,7 +45,7 @@ def _is_named(counts: Counts) -> bool:
     return any(name is not None for name in (*counts.rows.names, *counts.columns.names))
 
 
-def _categories_text(labels: pd.Index, joint: str) -> str:
+def categories_text(labels: pd.Index, joint: str) -> str:
     """The categories that were counted. A stray one shows up here, often at an end."""
     if is_unlabelled(labels):
         return "as in the table"
@@ -101,9 +101,9 @@ def measure_lines(
         lines.append(["Predicted:", "neither variable in particular"])
     for side, labels in (("Row", counts.rows), ("Column", counts.columns)):
         if measure.ordinal:
-            lines.append([f"{side} order:", _categories_text(labels, " < ")])
+            lines.append([f"{side} order:", categories_text(labels, " < ")])
         elif not is_unlabelled(labels):
-            lines.append([f"{side}s:", _categories_text(labels, ", ")])
+            lines.append([f"{side}s:", categories_text(labels, ", ")])
     sides_text = ([*map(label_text, axis)] for axis in (counts.rows, counts.columns))
     if reading := measure.reading(*sides_text):
         lines.append(["Compares:", reading])

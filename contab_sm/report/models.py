@@ -77,7 +77,7 @@ def heading(name: str, counts: Counts) -> list[list[Cell]]:
     joint = " < " if MODELS[name].ordinal else ", "
     for title, labels in (("Rows:", counts.rows), ("Columns:", counts.columns)):
         variable = "" if labels.name is None else f"{label_text(labels.name)}: "
-        lines.append([title, variable + blocks._categories_text(labels, joint)])
+        lines.append([title, variable + blocks.categories_text(labels, joint)])
     return [*lines, ["Observations:", blocks.count_text(counts.values.sum())]]
 
 

@@ -13,7 +13,6 @@ import pandas as pd
 from contab_sm.counts.labelled import Counts, is_whole
 from contab_sm.counts.request import Request
 from contab_sm.counts.stacking import read_stack
-from contab_sm.io.files import read_groups
 from contab_sm.io.r import strata_from_r, strata_to_r
 from contab_sm.io.records import count_groups
 from contab_sm.results.pooled import strata_last
@@ -112,6 +111,9 @@ class StrataSources:
         ...     cs.StratifiedTable.from_file(path, **names).nobs
         3.0
         """
+        # The file readers are slow to import, and most programs never use them.
+        from contab_sm.io.files import read_groups
+
         _refuse_design(design)
         by = [None] if strata is None else strata
         request = Request(

@@ -16,7 +16,6 @@ from contab_sm.counts.designs import Design
 from contab_sm.counts.labelled import Counts, is_whole, read_counts, with_zeros_shifted
 from contab_sm.counts.pairing import align_square, is_unlabelled, shares_categories
 from contab_sm.inference.estimators import EstimatorLike
-from contab_sm.io.files import read_file
 from contab_sm.io.r import counts_from_r, counts_to_r
 from contab_sm.io.records import count_records
 from contab_sm.measures.base import Measure
@@ -200,6 +199,9 @@ class ContingencyTable(
         ...     cs.ContingencyTable.from_file(path).nobs
         7477.0
         """
+        # The file readers are slow to import, and most programs never use them.
+        from contab_sm.io.files import read_file
+
         counts = read_file(
             path,
             rows=rows,

@@ -53,7 +53,7 @@ def strip_totals(
     """
     axes = [axis.copy() for axis in axes]
     margins = values.ndim == 2 and _has_margins(values, *axes)
-    on_both_sides = {*map(_text, axes[-2])} & {*map(_text, axes[-1])}
+    on_both_sides = set.intersection(*({*map(_text, x.tolist())} for x in axes[-2:]))
     notes: list[str] = []
     for axis, side in enumerate(_SIDES[-values.ndim :]):
         if found := _subtotals(_lines(values, axis), axes[axis]):
@@ -126,7 +126,9 @@ def _subtotals(lines: FloatArray, labels: pd.Index) -> list[int]:
     """The lines named like totals that sum a run of lines just before or after them."""
     if labels.dtype.kind != "O":
         return []
-    named = np.array([may_be_subtotal(label) for label in labels])
+    named = np.array([may_be_subtotal(label) for label in labels.tolist()])
+    if not named[:-1].any():
+        return []
     has_grand_total = is_total_word(labels[-1])
     named[-1] |= has_grand_total
     plain = np.flatnonzero(~named)
@@ -178,7 +180,7 @@ def _has_margins(values: FloatArray, rows: pd.Index, columns: pd.Index) -> bool:
 
 
 def _named_total(lines: FloatArray, labels: pd.Index) -> int | None:
-    for position, label in reversed(list(enumerate(labels))):
+    for position, label in reversed(list(enumerate(labels.tolist()))):
         if is_total_word(label) and sums_the_rest(
             lines, position, rounding_slack(lines)
         ):
@@ -190,7 +192,7 @@ def _named_total(lines: FloatArray, labels: pd.Index) -> int | None:
 
 
 def _doubt(lines: FloatArray, labels: pd.Index, on_both_sides: set[str]) -> str | None:
-    for line, label in zip(lines, labels, strict=True):
+    for line, label in zip(lines, labels.tolist(), strict=True):
         text = _text(label)
         # As when a category was dropped after the margins were added.
         like_a_margin = (

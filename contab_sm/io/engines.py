@@ -69,7 +69,10 @@ class EngineSource(FrameSource):
         tally = condensed(self._as_tally(cells, keys, sums, squares))
         if not products:
             return tally
-        numbers = {f"product_{i}": self._number(x)[0] for i, x in enumerate(products)}
+        numbers = {
+            f"product_{i}": self._finite(x).fill_null(0.0)
+            for i, x in enumerate(products)
+        }
         return replace(tally, products=products_in(self._frame.select(**numbers)))
 
     def tally_sets(
@@ -126,14 +129,15 @@ class EngineSource(FrameSource):
     def _aliased(self, names: Names) -> list[str]:
         return [self._aliases[name] for name in names]
 
-    def _number(self, name: Hashable) -> tuple[nw.Expr, nw.Expr]:
-        """A column's values with 0 for any that is not finite, and which ones are."""
+    def _finite(self, name: Hashable) -> nw.Expr:
+        """A column as floats, with null for any value that is not finite."""
         if not self._types[name].is_numeric():
             raise not_numbers(name)
         # Narrow integers would overflow in the sum, and narrow floats lose counts.
         value = nw.col(self._aliases[name]).cast(nw.Float64)
-        is_usable = value.is_finite().fill_null(False)
-        return nw.when(is_usable).then(value).otherwise(0.0), is_usable
+        if not self._types[name].is_float():
+            return value
+        return nw.when(value.abs() < float("inf")).then(value)
 
     def _select(
         self, keys: Names, sums: Names, squares: Names
@@ -145,9 +149,9 @@ class EngineSource(FrameSource):
         amounts = {}
         for name in dict.fromkeys([*sums, *squares]):
             alias = self._aliases[name]
-            value, is_usable = self._number(name)
+            value = self._finite(name)
             amounts[f"{alias}_sum"] = value
-            amounts[f"{alias}_unusable"] = (~is_usable).cast(nw.Int64)
+            amounts[f"{alias}_unusable"] = value.is_null().cast(nw.Int64)
             amounts[f"{alias}_negative"] = (value < 0).cast(nw.Int64)
             if name in squares:
                 amounts[f"{alias}_square"] = value * value
@@ -189,13 +193,15 @@ def _renamed(frame: nw.LazyFrame, names: list[str]) -> nw.LazyFrame:
 def _collect(frame: nw.LazyFrame) -> nw.DataFrame:
     if frame.implementation.is_duckdb() and find_spec("pyarrow") is None:
         return frame.collect(backend="pandas")
-    if frame.implementation.is_polars():
+    # Any Polars that can collect in batches also has the streaming engine.
+    if hasattr(frame.to_native(), "collect_batches"):
         return frame.collect(engine="streaming")
     return frame.collect()
 
 
 def _floats(column: nw.Series) -> FloatArray:
-    return column.cast(nw.Float64).to_numpy()
+    # In SQL, the sum of nothing but nulls is null.
+    return column.cast(nw.Float64).fill_null(0.0).to_numpy()
 
 
 def _coded(name: Hashable, column: nw.Series, dtype: Any) -> Variable:

@@ -3,15 +3,18 @@
 import numpy as np
 from scipy import optimize, special
 
+from contab_sm.autodiff.cells import chunks
 from contab_sm.inference.hypothesis_tests import HypothesisTest, deviance
 from contab_sm.inference.intervals.two_by_two import miettinen_nurminen, score_statistic
 from contab_sm.inference.restricted_fit import restricted_fit
 from contab_sm.inference.sample import Sample
+from contab_sm.inference.sparse_tests import is_sparse
 from contab_sm.measures.base import Measure
 from contab_sm.measures.custom import CustomMeasure
 from contab_sm.measures.risks import RiskComparison
 
 _SMALL_COUNT = 5
+_DRAWS = 3_999
 # The draws of a calibration say nothing about a smaller p-value.
 _LEAST_SIMULATED = 1e-4
 _TIE = 1e-12
@@ -91,7 +94,30 @@ def _calibrated_test(name: str, sample: Sample, value: float) -> HypothesisTest:
         pvalue = 1.0
     else:
         pvalue = float(np.exp(optimize.bisect(margin, least, 0.0, xtol=1e-9)))
+    if is_sparse(sample.measure.null_model, sample.counts):
+        # With rare categories the calibration alone rejects 8% of true values.
+        pvalue = max(pvalue, _pvalue_at_restricted_fit(sample, value))
     estimate = sample.calibration.estimate
     return HypothesisTest(
         f"{name} (calibrated)", estimate, 1, pvalue, distribution="simulated"
     )
+
+
+def _pvalue_at_restricted_fit(sample: Sample, value: float) -> float:
+    """Place the plug-in value among those of tables drawn, with a fixed seed, there."""
+    measure, counts = sample.measure, sample.counts
+    support = measure.tables(counts[..., None]).support[..., 0]
+    # Without a little in each cell, no drawn table could fill an empty one.
+    smoothed = counts + support * min(0.25, counts.mean() / 8)
+    fitted = restricted_fit(measure, smoothed, value)
+    if fitted is None:
+        return 0.0
+    rng, values = np.random.default_rng(0), np.empty(_DRAWS)
+    population = fitted.ravel() / fitted.sum()
+    for part in chunks(_DRAWS, counts.size):
+        size = part.stop - part.start
+        draws = sample.sampling.redraw(population, counts.sum(), size, rng)
+        values[part] = measure.values(draws.T.reshape(*counts.shape, -1) * 1.0)
+    gaps = values[~np.isnan(values)] - sample.value
+    tail = min((gaps >= -_TIE).sum(), (gaps <= _TIE).sum())
+    return min(2 * float(tail + 1) / (len(gaps) + 1), 1.0)

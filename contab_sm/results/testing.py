@@ -53,9 +53,10 @@ class TestedResult:
         A signed measure or a ratio gets the score test against the most likely table
         on which it has the value, so the variance is that under the null. Any other
         gets the test that the calibrated interval inverts, whose p-value goes no
-        lower than 0.0001. No effect at an end of the range gets the test of the null
-        model, exact or simulated in a sparse table. Under a survey design, it is a t
-        test with the design's standard error.
+        lower than 0.0001; in a sparse table, draws from that most likely table must
+        reject too. No effect at an end of the range gets the test of the null model,
+        exact or simulated in a sparse table. Under a survey design, it is a t test
+        with the design's standard error.
 
         Examples
         --------

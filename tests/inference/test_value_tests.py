@@ -98,6 +98,14 @@ def test_a_large_sparse_table():
     assert result.test_value().statistic == pytest.approx(wald, rel=0.02)
 
 
+def test_a_sparse_table_is_tested_no_less_strictly_than_its_interval():
+    counts = [[75, 6, 2, 1], [5, 5, 0, 0], [2, 0, 1, 0], [1, 1, 0, 1]]
+    result = cs.ContingencyTable(counts).cramer_v()
+    pvalues = [result.test_value(x).pvalue for x in result.conf_int(0.1, "calibrated")]
+    assert min(pvalues) > 0.1 - 1e-6
+    assert max(pvalues) > 0.101
+
+
 def test_an_empty_cell_can_take_on_mass():
     perfect = np.array([[20.0, 0], [0, 20]])
     assert_allclose(

@@ -45,7 +45,8 @@ class Identity:
     """What tells whether two tables come from one survey.
 
     `labels` is a checksum of the strata's and clusters' labels, and `weights` holds
-    the total weight of each unit or replicate. `records` counts the whole sample.
+    the sums of the weights of each unit or replicate, and of the units' squared
+    weights. `records` counts the whole sample.
     """
 
     labels: int

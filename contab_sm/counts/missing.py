@@ -196,7 +196,9 @@ def dropped_note(names: Any, count: float, weight: float | None) -> str:
         "dropped records",
         "{}{} with a missing value of {} {} dropped.",
         plural(count, "record"),
-        "" if weight is None else f" (total weight {weight:,.12g})",
+        ""
+        if weight is None
+        else f" (total weight {round(weight, 2 + 4 * (weight < 1)):,.12g})",
         any_of(names),
         "was" if count == 1 else "were",
     )

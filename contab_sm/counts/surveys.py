@@ -97,7 +97,9 @@ class Survey:
                     tally, shares[self.structure.of_unit[self.unit]]
                 )
             others = [tally.squares[self.weights_name]]
-            totals = np.bincount(self.unit, tally.sums[self.weights_name])
+            # Two polls are often scaled to one total, but hardly to one sum of squares.
+            weighed = tally.sums[self.weights_name], others[0]
+            totals = np.concatenate([np.bincount(self.unit, x) for x in weighed])
         self.tally, self.amounts = tally, [tally.sums[self.weights_name], *others]
         self.identity = Identity(checksum, totals, float(tally.records.sum()))
 

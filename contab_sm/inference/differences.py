@@ -21,6 +21,7 @@ class Relation(NamedTuple):
     description: str
     correlation: float
     df: float
+    caveat: str | None = None
 
 
 INDEPENDENT = Relation("independent", 0.0, np.inf)
@@ -28,9 +29,16 @@ INDEPENDENT = Relation("independent", 0.0, np.inf)
 
 def relation(a: Sample, b: Sample) -> Relation:
     """Domains of one survey share clusters or replicates. Others are independent."""
-    first, second = a.sampling, b.sampling
+    first, second, caveat = a.sampling, b.sampling, None
     if isinstance(first, Survey) and isinstance(second, Survey):
-        if _is_one_survey(first, second):
+        is_one = _is_one_survey(first, second)
+        if is_one and _share_unknown_records(first, second):
+            caveat = (
+                "Both results have the same design and weights, and are taken as "
+                "independent. If they share records, that is wrong: name a column of "
+                "record identifiers as the design's clusters."
+            )
+        elif is_one:
             correlation = _correlation(
                 first.influence(a.measure), second.influence(b.measure)
             )
@@ -41,23 +49,21 @@ def relation(a: Sample, b: Sample) -> Relation:
     variances = np.array([a.std_err, b.std_err]) ** 2
     with np.errstate(all="ignore"):
         df = variances.sum() ** 2 / (variances**2 / [a.df, b.df]).sum()
-    return INDEPENDENT._replace(df=float(df))
+    return INDEPENDENT._replace(df=float(df), caveat=caveat)
 
 
 def _is_one_survey(a: Survey, b: Survey) -> bool:
-    (first, (domain_a,)), (second, (domain_b,)) = a.origin, b.origin
+    first, second = a.origin[0], b.origin[0]
     if (first.labels, first.weights.shape) != (second.labels, second.weights.shape):
         return False
-    if not np.allclose(first.weights, second.weights, rtol=1e-9, atol=0):
-        return False
-    overlap = domain_a == domain_b or a.nobs[0] + b.nobs[0] > first.records
-    if overlap and isinstance(a, Clustered) and (a.terms.key < 0).any():
-        raise ValueError(
-            "Both results come from one survey and share records, whose covariance is "
-            "lost when there are no clusters. Name a column of record identifiers as "
-            "the design's clusters."
-        )
-    return True
+    return np.allclose(first.weights, second.weights, rtol=1e-9, atol=0)
+
+
+def _share_unknown_records(a: Survey, b: Survey) -> bool:
+    """Without clusters only sums are kept, which lose what two tables share."""
+    (survey, domain_a), (_, domain_b) = a.origin, b.origin
+    overlap = domain_a == domain_b or a.nobs[0] + b.nobs[0] > survey.records
+    return overlap and isinstance(a, Clustered) and bool((a.terms.key < 0).any())
 
 
 def _correlation(a: Influence, b: Influence) -> float:

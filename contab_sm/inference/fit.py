@@ -88,6 +88,8 @@ def fit(
 def _with_calibration(result: Fit, index: int) -> Fit:
     estimates = result.estimates[index]
     limits = np.full((len(estimates), 2), np.nan)
+    # A survey's domain with no degrees of freedom has nothing to calibrate against.
+    estimates[np.broadcast_to(np.isnan(result.sampling.df), len(estimates))] = np.nan
     defined = np.flatnonzero(~np.isnan(estimates))
     samplings = [result.sampling.take(slice(table, table + 1)) for table in defined]
     for table, sampling in zip(defined, samplings, strict=True):

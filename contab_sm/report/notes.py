@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from contab_sm._messages import listed, note, say
+from contab_sm._messages import kind_of, listed, note, say
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.order_notes import is_unevenly_spaced, order_notes
 from contab_sm.inference.estimators import CALIBRATED, OptimalPrior
@@ -41,8 +41,11 @@ def _pairing_notes(measure: Measure, counts: Counts) -> list[str]:
     by_position = not (measure.square or measure.drops_empty)
     if by_position and rows != columns and set(rows) == set(columns):
         return [
-            "Rows and columns have the same labels in different orders, and reach the "
-            "measure as they stand."
+            note(
+                "label order",
+                "Rows and columns have the same labels in different orders, and reach "
+                "the measure as they stand.",
+            )
         ]
     if any(is_unevenly_spaced(getattr(counts, x)) for x in measure.scored_by_position):
         return [
@@ -72,36 +75,57 @@ def estimate_notes(sample: Sample, counts: Counts) -> list[str]:
     if measure.drops_empty:
         notes += empty_category_notes(counts)
     if np.isnan(sample.estimate):
-        return [*notes, undefined_note(sample, counts)]
+        return [*notes, note("undefined", "{}", undefined_note(sample, counts))]
     if measure.ordinal:
         notes += order_notes({"the rows": counts.rows, "the columns": counts.columns})
     notes += _pairing_notes(measure, counts)
-    notes += measure.notes(sample.effective_counts(), sample.value)
+    own = measure.notes(sample.effective_counts(), sample.value)
+    notes += [note(kind_of(text) or "measure", "{}", text) for text in own]
 
     if caveat := sample.sampling.caveat(measure):
-        notes.append(caveat)
+        notes.append(note("replicates", "{}", caveat))
 
     low, high = measure.bounds
     if not low <= sample.estimate <= high:
         notes.append(
-            "The corrected estimate lies outside the measure's range, and is reported "
-            'as it is. The estimators "logit_corrected" and "bayes" stay inside.'
+            note(
+                "out of range",
+                "The corrected estimate lies outside the measure's range, and is "
+                'reported as it is. The estimators "logit_corrected" and "bayes" stay '
+                "inside.",
+            )
         )
     is_far = abs(sample.estimate - sample.value) > 2 * sample.std_err
     if is_far and sample.estimator != CALIBRATED:
         notes.append(
-            f"The estimate is far from the plug-in value, {sample.value:.4g}. So large "
-            "a correction or prior can overshoot, above all near a tie or an end."
+            note(
+                "far from plug-in",
+                "The estimate is far from the plug-in value, {:.4g}. So large "
+                "a correction or prior can overshoot, above all near a tie or an end.",
+                sample.value,
+            )
         )
     if sample.estimator.order == 2 and _has_empty_cell(sample):
-        notes.append("Empty cells add nothing to the variance or to the bias.")
+        notes.append(
+            note(
+                "empty cells", "Empty cells add nothing to the variance or to the bias."
+            )
+        )
     if isinstance(sample.estimator, OptimalPrior) and sample.concentration == 0:
         notes.append(
-            "No positive concentration lowers the estimated MSE on this table, so it "
-            "is 0 and the estimate is the plug-in value."
+            note(
+                "concentration",
+                "No positive concentration lowers the estimated MSE on this table, so "
+                "it is 0 and the estimate is the plug-in value.",
+            )
         )
     if sample.concentration == np.inf:
-        notes.append("All cells are equal, so the concentration is infinite.")
+        notes.append(
+            note(
+                "concentration",
+                "All cells are equal, so the concentration is infinite.",
+            )
+        )
     if counts.has_nobs and np.isnan(sample.std_err):
         notes.append(
             note(

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 from statsmodels.iolib.summary import Summary
 
-from contab_sm._checks import check_alpha, check_option
+from contab_sm._checks import check_alpha, check_option, warn
 from contab_sm._messages import kind_of, listed, note
 from contab_sm._typing import Seed
 from contab_sm.counts.labelled import Counts
@@ -99,14 +99,22 @@ class Comparison(ShowsSummary):
                     notes[-1] += ' Use compare(a, b, method="calibrated").'
             own.append(notes)
         notes = pooled_notes(own, pd.Index(self._results))
+        if self._relation.caveat:
+            notes.append(note("shared records", self._relation.caveat))
         a, b = (result._sample.counts for result in self._results.values())
         if a.shape != b.shape:
             notes.append(
-                "The tables differ in shape, which can itself change a measure."
+                note(
+                    "shapes",
+                    "The tables differ in shape, which can itself change a measure.",
+                )
             )
         if np.array_equal(a, b):
             notes.append(
-                "Both tables are the same. The test needs independent samples."
+                note(
+                    "same table",
+                    "Both tables are the same. The test needs independent samples.",
+                )
             )
         return notes
 
@@ -254,7 +262,10 @@ def compare(
             f"{result_a.measure!r} and {result_b.measure!r}."
         )
     _check_orientation(result_a.measure, result_a._counts, result_b._counts)
-    return Comparison(result_a, result_b, method, rng)
+    comparison = Comparison(result_a, result_b, method, rng)
+    if comparison._relation.caveat:
+        warn(comparison._relation.caveat)
+    return comparison
 
 
 def _check_orientation(measure: Measure, a: Counts, b: Counts) -> None:

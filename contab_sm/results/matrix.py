@@ -73,8 +73,11 @@ def estimate_pairs(
     bounds = [lowest, measure.bounds[1]]
     if ((matrix < bounds[0]) | (matrix > bounds[1])).any():
         notes.append(
-            "Some corrected estimates are outside the measure's range. The "
-            'estimators "logit_corrected" and "bayes" stay inside it.'
+            note(
+                "out of range",
+                "Some corrected estimates are outside the measure's range. The "
+                'estimators "logit_corrected" and "bayes" stay inside it.',
+            )
         )
     frame = pd.DataFrame(matrix, pd.Index(names), pd.Index(names))
     frame.attrs = {

@@ -48,7 +48,10 @@ def page_of_several(
         sizes = [blocks.count_text(result.nobs) for result in results]
         frame["n"] = np.array(sizes, dtype=object)
         if first._counts.design is not None:
-            dfs = [blocks.count_text(result._sample.df) for result in results]
+            dfs = [
+                blocks.count_text(np.nan_to_num(result._sample.df))
+                for result in results
+            ]
             frame["df"] = np.array(dfs, dtype=object)
         leading = [next(iter(result._shown_tests[0]), None) for result in results]
         if names := [test.name for test in leading if test]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from contab_sm._messages import either, say
+from contab_sm._messages import either, note, say
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.pairing import (
     align_square,
@@ -49,8 +49,12 @@ def sections_for(
         sections |= _square_sections(square, _has_joint_order(counts))
         if not all(isinstance(label, str) for label in square.rows):
             remarks.append(
-                "Agreement, symmetry and homogeneity mean something only if rows and "
-                "columns are the same categories, as with two raters or two times."
+                note(
+                    "same categories",
+                    "Agreement, symmetry and homogeneity mean something only if rows "
+                    "and columns are the same categories, as with two raters or two "
+                    "times.",
+                )
             )
     return sections
 

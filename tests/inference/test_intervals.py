@@ -76,6 +76,12 @@ def test_no_interval_of_zero_width(method):
     assert "no width" in str(result.summary(method=method, rng=0))
 
 
+def test_the_bootstrap_of_a_ratio_can_reach_infinity():
+    ratio = cs.ContingencyTable([[7, 1], [2, 5]]).odds_ratio()
+    low, high = ratio.conf_int(method="bootstrap", rng=0)
+    assert 0 < low < ratio.estimate < high == np.inf
+
+
 def test_noncentral_inverts_the_distribution():
     table = cs.ContingencyTable(WORKED)
     statistic = table.test_nominal_association().statistic

@@ -270,9 +270,16 @@ class TestCompare:
             assert found.std_err == pytest.approx(np.hypot(a.std_err, other.std_err))
             assert "independent" in str(found)
 
+    def test_two_polls_scaled_to_one_total_are_independent(self):
+        polls = [x.assign(w=x.w / x.w.mean()) for x in (survey(0), survey(1))]
+        a, b = (table_of(x, cs.SurveyDesign("w")).prv() for x in polls)
+        found = cs.compare(a, b)
+        assert found.std_err == pytest.approx(np.hypot(a.std_err, b.std_err))
+        assert not noted(found, "share records")
+
     def test_shared_records_need_clusters(self):
         design = cs.SurveyDesign("w")
-        with pytest.raises(ValueError, match="share records"):
+        with pytest.warns(cs.ContingencyWarning, match="share records"):
             cs.compare(
                 table_of(design=design).prv(), table_of(design=design, subset="g").prv()
             )
@@ -287,6 +294,14 @@ def test_a_domain_in_one_cluster_has_no_standard_error():
     assert noted(result, "No stratum has two clusters")
     assert table.proportions().std_err.isna().all()
     assert "Survey" in str(table.summary())
+
+
+def test_a_group_without_degrees_of_freedom_does_not_stop_the_others():
+    records = RECORDS.assign(k=RECORDS.c == 0)
+    found = cs.estimate(
+        records, cs.PRV(), "x", "y", "k", design=DESIGN, estimator="calibrated"
+    )
+    assert np.isnan(found.estimate).tolist() == [False, True]
 
 
 def test_the_summary_shows_the_design():

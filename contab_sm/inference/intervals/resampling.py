@@ -12,6 +12,7 @@ from contab_sm.inference.fit import fit
 from contab_sm.inference.sample import NO_LIMITS, Limits, Sample
 
 _RESAMPLES = 9_999
+_HUGE = 1e300
 
 
 def posterior(
@@ -53,7 +54,7 @@ def bootstrap(
     if not len(values):
         return NO_LIMITS
 
-    gap = np.round(values - sample.estimate, 12)
+    gap = np.where(values == sample.estimate, 0, np.round(values - sample.estimate, 12))
     below = np.clip((gap < 0).sum() + (gap == 0).sum() / 2, 0.5, len(values) - 0.5)
     median_bias = special.ndtri(below / len(values))
     z = median_bias + special.ndtri([alpha / 2, 1 - alpha / 2])
@@ -74,4 +75,8 @@ def _acceleration(sample: Sample) -> float:
 
 def _quantiles(values: FloatArray, levels: FloatArray) -> Limits:
     values = values[~np.isnan(values)]
-    return tuple(np.quantile(values, levels)) if len(values) else NO_LIMITS
+    if not len(values):
+        return NO_LIMITS
+    # A ratio is infinite on some draws, and interpolating next to those gives NaN.
+    found = np.quantile(np.minimum(values, _HUGE), levels)
+    return tuple(np.where(found > np.sqrt(_HUGE), np.inf, found))

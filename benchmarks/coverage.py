@@ -2,7 +2,7 @@
 
     python -m benchmarks.coverage [--studies NAME ...] [--samples N] [--cache FOLDER]
 
-It takes about an hour of processor time, and writes a row for each setting to
+It takes about 40 minutes of processor time, and writes a row for each setting to
 benchmarks/coverage.csv. ``python -m benchmarks.coverage_report`` summarises that file.
 """
 
@@ -90,7 +90,7 @@ def run(setting: Setting, samples: int, cache: str | None) -> dict:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--studies", nargs="+", choices=STUDIES, default=list(STUDIES))
-    parser.add_argument("--samples", type=int, default=500)
+    parser.add_argument("--samples", type=int, default=400)
     parser.add_argument("--workers", type=int, default=-1)
     parser.add_argument("--cache", help="keeps the calibrated results, to resume a run")
     parser.add_argument("--output", default=FIGURES)

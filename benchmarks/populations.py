@@ -103,6 +103,19 @@ def raters() -> Iterator[Setting]:
                 yield from _at_sizes("raters", name, measure, table, cells, per_cell)
 
 
+def screening() -> Iterator[Setting]:
+    """One cell holds nearly everything, as the double negatives of a screening do."""
+    rare = {
+        "3 x 3": [[1e5, 10, 0.01], [12, 30, 1], [0.01, 2, 5]],
+        "2 x 2": [[2e4, 10], [12, 2]],
+    }
+    for shape, cells in rare.items():
+        per_cell = [np.mean(cells)]
+        for name in ("cramer_v", "kendall_tau_b", "cohen_kappa"):
+            about = name, CLASSICAL[name], f"{shape}, one cell dominant"
+            yield from _at_sizes("screening", *about, cells, per_cell)
+
+
 def random_tables(study: str, seed: int) -> Iterator[Setting]:
     rng = np.random.default_rng(seed)
     measures = {f"{x}({lam})": KINDS[x](lam) for x in KINDS for lam in (1, 0)}
@@ -122,6 +135,7 @@ STUDIES = {
     "classical": classical,
     "large": large,
     "raters": raters,
+    "screening": screening,
     "random": partial(random_tables, "random", 1),
     "held out": partial(random_tables, "held out", 2026),
 }

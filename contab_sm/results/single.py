@@ -122,7 +122,7 @@ class MeasureResult(TestedResult, ShowsSummary):
             ratio ``"exact"`` is the conditional interval.
         n_resamples : int, optional
             How many tables to draw: 9,999 by default, and for ``"calibrated"``
-            1,600 at ``alpha=0.05``, with more for a smaller alpha.
+            1,280 at ``alpha=0.05``, with more for a smaller alpha.
         rng : int or numpy.random.Generator, optional
             Makes the random methods reproducible. Without it, the calibrated
             interval is the printed one, which is the same on every run.

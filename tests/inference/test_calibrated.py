@@ -36,7 +36,7 @@ def test_a_proportion_gets_its_mid_p_median(agreeing, n):
 
     expected = optimize.brentq(mid_p, 0, 1)
     found = calibrated(AGREEMENT, [[agreeing, n - agreeing], [0, 0]])[0]
-    # Four Monte Carlo errors, of a twentieth of a standard error each.
+    # Three Monte Carlo errors, of a fifteenth of a standard error each.
     assert abs(found - expected) < 0.2 * np.sqrt(expected * (1 - expected) / n)
 
 
@@ -120,11 +120,28 @@ def test_long_work_shows_one_bar(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
 
 
-def test_an_infinite_odds_ratio_gets_a_finite_estimate():
+def test_an_infinite_odds_ratio_gets_a_finite_lower_limit():
     counts = [[7, 0], [2, 5]]
     estimate, low, high = calibrated(cs.OddsRatio(), counts)
     exact = stats.contingency.odds_ratio(counts).confidence_interval().low
-    assert 1 < low < 2 * exact < estimate < 1e6 < high == np.inf
+    assert exact / 2 < low < 2 * exact
+    assert estimate == high == np.inf
+
+
+@pytest.mark.parametrize("measure", [cs.CramerV(), cs.CohenKappa()], ids=label)
+def test_more_double_negatives_hardly_move_it(measure):
+    few, many = (
+        calibrated(measure, [[n, 10, 0], [12, 30, 1], [0, 2, 5]]) for n in (1e4, 1e7)
+    )
+    assert_allclose(many, few, atol=0.04)
+
+
+def test_a_limit_stops_where_the_margins_allow():
+    # With 0.06% of each margin positive, kappa is at least -0.0006.
+    assert -0.01 < calibrated(cs.CohenKappa(), [[20000, 10], [12, 0]])[1] < -0.0005
+    high = calibrated(cs.ContingencyCoefficient(), [[5, 0], [0, 5]])[2]
+    assert np.sqrt(0.5) <= high < 0.73
+    assert calibrated(cs.YuleQ(), [[1e6, 0], [5, 1e6]])[1] > 0.999
 
 
 class TestPartialSymmetry:

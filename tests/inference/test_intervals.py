@@ -96,7 +96,9 @@ def test_noncentral_inverts_the_distribution():
 @pytest.mark.parametrize("agreeing, n", [(0, 20), (7, 20), (20, 20), (300, 1000)])
 def test_calibrated_is_clopper_pearson_for_a_proportion(agreeing, n):
     # The interval is widened a little in small samples; see docs/methods.md.
-    z = stats.norm.isf(0.025) * np.sqrt(1 + 0.09 / (1 + n / 4 / 40))
+    z = stats.norm.isf(0.025) * np.sqrt(
+        1 + 0.09 / (1 + min(agreeing, n - agreeing) / 2 / 40)
+    )
     exact = stats.binomtest(agreeing, n).proportion_ci(1 - 2 * stats.norm.sf(z))
     found = calibrated(
         AGREEMENT, [[agreeing, n - agreeing], [0, 0]], n_resamples=10_000

@@ -23,8 +23,8 @@ class Side:
         The chance at each of a statistic as far inwards as the observed one.
     bound
         The end of the measure's range on this side.
-    is_last
-        Whether the measure can go no further than the first value.
+    farthest
+        The limit if no value is rejected; None if the path goes on past the first.
     bound_pvalue
         That of a separate test of the end itself, or 0.
     """
@@ -32,7 +32,7 @@ class Side:
     values: FloatArray
     pvalues: FloatArray
     bound: float
-    is_last: bool
+    farthest: float | None
     bound_pvalue: float
 
     def crossing(self, z: float) -> float:
@@ -49,8 +49,12 @@ class Side:
         outermost = -special.ndtri(self.pvalues[0])
         if outermost >= z:
             return self.crossing(z)
-        if self.is_last or not outermost > 0:
+        if self.farthest is not None:
+            return self.farthest
+        if not outermost > 0:
             return self.bound
+        if not np.isfinite(estimate):
+            return float(self.values[0])
         return float(estimate + (self.values[0] - estimate) * z / outermost)
 
 

@@ -22,18 +22,18 @@ from contab_sm.sampling.base import Sampling
 
 #: Any alpha from this one up is served by the same draws, and so is the estimate.
 USUAL_ALPHA = 0.05
-# With these, a limit has a Monte Carlo error of about a twentieth of a standard error.
-_DRAWS_PER_TAIL = 40
+# With these, a limit has a Monte Carlo error of about a fifteenth of a standard error.
+_DRAWS_PER_TAIL = 32
 # How much further than the nominal limits the tested values reach, for the widening.
 _SPARE_DEVIATES = 0.3
 # A statistic more extreme than this quantile at an end of the range would reject
 # nearly every value, and is treated as if it lay at the quantile.
 _END_QUANTILE = 0.15
-# Statistics this close, relatively, are the same table's but for rounding.
+# Statistics that differ by this share of their range are equal but for rounding.
 _TIE = 1e-9
 
-# The three constants of `_widening` were fitted to the coverage in the studies
-# "papers", "classical", "large" and "raters" of benchmarks/coverage.py.
+# The three constants of `_widening` were fitted to the coverage in
+# benchmarks/coverage.py, on all its studies but "held out".
 _EXTRA_VARIANCE = 0.09
 _ERROR_OF_BIAS = 0.085
 _MOST_WIDENING = 1.3
@@ -86,12 +86,16 @@ def _findings(
     values = np.maximum.accumulate(measure.values(tables))
     on_bounds = at_ends & experiment.path.reaches_ends()
     values[[0, -1]] = np.where(on_bounds, measure.bounds, values[[0, -1]])
-    bounds = np.array(measure.bounds)
+    plugin, bounds = measure.values(counts[..., None])[0], np.array(measure.bounds)
+    # A path can stop short of the range's end, at the extreme that its margins allow.
+    reach = np.array([min(values[0], plugin), max(values[-1], plugin)])
+    farthest = reach + (-1, 1) * experiment.path.further_change()
     if measure.log_scale:
         values, bounds = np.log(values), np.log(bounds)
-    bound_pvalues = _pvalues_of_bounds(measure, counts)
+        farthest = bounds
+    bound_pvalues = _pvalues_of_bounds(measure, counts, plugin)
 
-    sides = []
+    sides, tie = [], _TIE * np.ptp(statistics) + 4 * np.spacing(abs(observed))
     for end, sign in enumerate((1, -1)):
         # The upper side is the lower one with all signs and orders turned round.
         signed, inwards, threshold = sign * statistics, weights[::sign], sign * observed
@@ -99,14 +103,18 @@ def _findings(
             threshold = min(
                 threshold, _quantile(signed, inwards[-1], 1 - _END_QUANTILE)
             )
-        pvalues = inwards @ (signed >= threshold - _TIE * abs(threshold))
-        about_end = bounds[end], bool(at_ends[end]), bound_pvalues[end]
+        pvalues = inwards @ (signed >= threshold - tie)
+        last = float(farthest[end]) if at_ends[end] else None
+        about_end = bounds[end], last, bound_pvalues[end]
         sides.append(Side(values[::sign], pvalues, *about_end))
 
     # A tie with the observed statistic counts half, as in a mid-p value.
     gap = statistics - observed
-    above = weights @ np.where(abs(gap) <= _TIE * abs(observed), 0.5, 1.0 * (gap > 0))
+    above = weights @ np.where(abs(gap) <= tie, 0.5, 1.0 * (gap > 0))
     median = Side(values, above, *about_end).crossing(0.0)
+    if measure.log_scale and plugin in measure.bounds:
+        # No table is more extreme than one with an empty cell, at any finite ratio.
+        median = float(np.log(plugin))
 
     centre = int(abs(above - 0.5).argmin())
     noiseless = experiment.statistic(
@@ -119,13 +127,14 @@ def _findings(
     return Calibration(median, sides[0], sides[1], widening, measure.log_scale)
 
 
-def _pvalues_of_bounds(measure: Measure, counts: FloatArray) -> list[float]:
+def _pvalues_of_bounds(
+    measure: Measure, counts: FloatArray, value: float
+) -> list[float]:
     """The ends that the counts cannot rule out, though the path never comes near.
 
     The path has no empty cell and no tie, and one of either can take a geometric
     measure to an end of its range.
     """
-    value = measure.values(counts[..., None])[0]
     pvalues = [float(value == bound) for bound in measure.bounds]
     if isinstance(measure, Collapsible):
         pvalues[0] = max(pvalues[0], measure.pvalue_of_collapse(counts))
@@ -138,7 +147,7 @@ def _widening(counts: FloatArray, bias: float) -> float:
     In small samples the tables on it give a little too small a variance. And the
     `bias` that they give, in standard deviations, is itself somewhat in error.
     """
-    small_sample = _EXTRA_VARIANCE / (1 + counts.mean() / 40)
+    small_sample = _EXTRA_VARIANCE / (1 + np.median(counts) / 40)
     factor = np.hypot(np.sqrt(1 + small_sample), _ERROR_OF_BIAS * bias)
     return float(min(factor, _MOST_WIDENING))
 

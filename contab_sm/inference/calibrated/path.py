@@ -13,15 +13,17 @@ from contab_sm.measures.base import Measure
 
 _DOWN_AND_UP = np.array([-1.0, 1.0])
 # Steps in standard errors. They start short, where the limits will lie, and grow.
-_FIRST_STEP = 0.6
-_GROWTH = 1.35
+_FIRST_STEP = 0.75
+_GROWTH = 1.5
 # In small samples a standard error spans much of the simplex, and the gradient turns
 # within it. So a step is also at most this long before the scaling by sqrt(n).
-_LONGEST_UNSCALED_STEP = 0.2
+_LONGEST_UNSCALED_STEP = 0.25
 # Samples cannot tell tables this close apart, so an extreme this near is reached.
 _NEGLIGIBLE = 0.04
 # So is one where the slope has fallen to this share of its first value.
 _FLAT = 0.03
+# A path that stops this near an end of the range has come to it.
+_NEAR = 0.3
 _MOST_STEPS = 60
 
 
@@ -98,7 +100,11 @@ class Path:
 
     def reaches_ends(self) -> BoolArray:
         """Whether each side has come to an end of the range, not to a lesser peak."""
-        return self.complete & (self._room < _FIRST_STEP / 2)
+        return self.complete & (self._room < _NEAR)
+
+    def further_change(self) -> FloatArray:
+        """How far the measure might still move in two standard errors past each tip."""
+        return np.nan_to_num(2 * self._slope * self._unit)
 
     def _room_left(self) -> FloatArray:
         """The distance to each end of the range, if the slope were to last."""

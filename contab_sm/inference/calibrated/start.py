@@ -5,12 +5,15 @@ them could fill a cell that the sample left empty.
 """
 
 import numpy as np
+from scipy import special
 
 from contab_sm._typing import FloatArray
 
 # At least this share of the departure that chance alone would give is kept, so that
 # the path has a direction on a table that is closer to the null model than usual.
 _LEAST_DEPARTURE = 0.1
+# The deviance of a cell three standard errors from its fit.
+_PLAIN_SIGNAL = 9.0
 
 
 def smoothing(counts: FloatArray) -> float:
@@ -52,4 +55,8 @@ def shrunk(counts: FloatArray, model: str | None) -> FloatArray:
         return counts
     pearson = ((counts - fit)[free] ** 2 / fit[free]).sum()
     signal = fit * max(pearson - df, _LEAST_DEPARTURE * df) / fit[free].sum()
-    return fit + (counts - fit) * np.sqrt(signal / (signal + df / free.sum()))
+    kept = np.sqrt(signal / (signal + df / free.sum()))
+    # One variance does not suit a rare category that nearly determines the other
+    # variable. A cell so far from its fit is no noise, and keeps its departure.
+    deviance = np.maximum(2 * special.kl_div(counts, fit), _PLAIN_SIGNAL)
+    return fit + (counts - fit) * np.maximum(kept, 1 - _PLAIN_SIGNAL / deviance)

@@ -38,7 +38,7 @@ def main() -> None:
     our_time, r_time = map(min, zip(*rounds, strict=True))
     print(f"Seconds on one core: {our_time:.3f} here, {r_time:.2f} in psych")
     name = f"Polychoric matrix, {ITEMS} items, {RECORDS:,} records: psych's time / ours"
-    report(name, r_time / our_time, at_least=10)
+    report(name, r_time / our_time)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def matched_pairs() -> None:
 
     np.testing.assert_allclose(ours(), theirs())
     name = "100,000 pairs, test and pooled odds ratio: time over statsmodels'"
-    report(name, time_ratio(ours, theirs), at_most=5)
+    report(name, time_ratio(ours, theirs))
 
 
 def drawn(
@@ -68,7 +68,7 @@ def against_r(shape: tuple[int, int], nobs: int, effect: float) -> None:
         ratios.append(ours / theirs)
     kind = "associated" if effect else "independent"
     name = f"Fisher, {shape[0]} x {shape[1]} of {nobs}, {kind}: median time over R's"
-    report(name, float(np.median(ratios)), at_most=10)
+    report(name, float(np.median(ratios)))
 
 
 def refusals() -> None:

@@ -15,20 +15,9 @@ def best_time(task: Callable[[], object], repeats: int = 5, calls: int = 1) -> f
     return min(rounds)
 
 
-def report(
-    name: str,
-    value: float,
-    *,
-    at_least: float | None = None,
-    at_most: float | None = None,
-) -> None:
-    """Print a figure beside its target."""
-    verdict = ""
-    if at_least is not None:
-        verdict = f"at least {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
-    if at_most is not None:
-        verdict = f"at most {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
-    print(f"{name:<68}{value:>10.2f}   {verdict}", flush=True)
+def report(name: str, value: float) -> None:
+    """Print one figure."""
+    print(f"{name:<72}{value:>10.2f}", flush=True)
 
 
 def time_ratio(

@@ -47,6 +47,16 @@ def order_warnings(
     found = [x for x in counts.notes if kind_of(x) == "lost order" and sides]
     for lost in found:
         warn(lost)
+    if lacking := [name for name, x in axes.items() if len(x) > 2 and x[-1] == MISSING]:
+        found.append(
+            warning(
+                "missing in order",
+                "In {}, {!r} is taken as the highest category, though it has no place "
+                'in an order. Use `missing="drop"`.',
+                " and ".join(lacking),
+                MISSING,
+            )
+        )
     if doubtful := {name: x for name, x in axes.items() if _is_accidental(x)}:
         found.append(
             warning(

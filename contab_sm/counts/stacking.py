@@ -226,15 +226,21 @@ def _alignment_notes(own: Counts, rows: pd.Index, columns: pd.Index) -> tuple[st
     ):
         if is_unlabelled(labels):
             if not is_unlabelled(union):
-                notes.append(f"The {side} have no labels, and are taken by position.")
+                template = "The {} have no labels, and are taken by position."
+                notes.append(note("by position", template, side))
         elif lacking := [x for x in union.tolist() if x not in labels.tolist()]:
             template = "Absent {} count as empty: {}."
             notes.append(note("absent", template, side, listed(lacking)))
             spellings = {str(label).strip().casefold() for label in labels}
             if any(str(label).strip().casefold() in spellings for label in lacking):
                 notes.append(
-                    f"The strata spell the labels of their {side} differently "
-                    f"({listed(union)}), and each spelling counts as a category."
+                    note(
+                        "lookalikes",
+                        "The strata spell the labels of their {} differently ({}), and "
+                        "each spelling counts as a category.",
+                        side,
+                        listed(union),
+                    )
                 )
                 warn(notes[-1])
     return tuple(notes)

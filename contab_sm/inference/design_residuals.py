@@ -9,10 +9,11 @@ from contab_sm.sampling.survey import MOST_CHANGES, Survey
 def design_residuals(survey: Survey, standardized: bool) -> FloatArray:
     """Pearson's at the Rao-Scott sample size, or each over its own standard error."""
     changes = survey.changes(of_proportions=True)
-    if changes is None:
+    total, _, rank = survey.design_effects("independence")
+    if changes is None or (np.isnan(total) and rank):
         raise ValueError(
-            f"Residuals under a survey design need at most {MOST_CHANGES:,} occupied "
-            "cells, or that many clusters."
+            "There are no residuals: the design leaves the departure from independence "
+            f"no variance, or the table has more than {MOST_CHANGES:,} occupied cells."
         )
     p = survey.totals[0] / survey.totals[0].sum()
     rows, columns = p.sum(1, keepdims=True), p.sum(0)
@@ -22,8 +23,10 @@ def design_residuals(survey: Survey, standardized: bool) -> FloatArray:
         cells, signs = changes
         of_gap = cells - cells.sum(2, keepdims=True) * columns
         of_gap -= rows * cells.sum(1, keepdims=True)
-        # An empty cell shows no variance of its own, so the model's stands in.
         modelled = variance * (1 - rows) * (1 - columns)
-        variance = np.where(p > 0, np.tensordot(signs, of_gap**2, 1), modelled)
+        variance = np.tensordot(signs, of_gap**2, 1)
+        if ((p == 0) & (rows * columns > 0)).any():
+            # An empty cell shows no variance of its own, so the model's is a floor.
+            variance = np.maximum(variance, modelled)
     with np.errstate(all="ignore"):
         return (p - rows * columns) / np.sqrt(variance)

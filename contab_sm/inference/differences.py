@@ -38,6 +38,12 @@ def relation(a: Sample, b: Sample) -> Relation:
                 "independent. If they share records, that is wrong: name a column of "
                 "record identifiers as the design's clusters."
             )
+        elif not is_one and _has_same_clusters(first, second):
+            caveat = (
+                "Both results have the same strata, clusters and number of records but "
+                "other weights, and are taken as independent. If they are one survey, "
+                "that is wrong: compare them under one design."
+            )
         elif is_one:
             correlation = _correlation(
                 first.influence(a.measure), second.influence(b.measure)
@@ -57,6 +63,15 @@ def _is_one_survey(a: Survey, b: Survey) -> bool:
     if (first.labels, first.weights.shape) != (second.labels, second.weights.shape):
         return False
     return np.allclose(first.weights, second.weights, rtol=1e-9, atol=0)
+
+
+def _has_same_clusters(a: Survey, b: Survey) -> bool:
+    first, second = a.origin[0], b.origin[0]
+    is_clustered = isinstance(a, Clustered) and bool((a.terms.key >= 0).all())
+    return is_clustered and (first.labels, first.records) == (
+        second.labels,
+        second.records,
+    )
 
 
 def _share_unknown_records(a: Survey, b: Survey) -> bool:

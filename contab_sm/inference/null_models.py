@@ -39,7 +39,7 @@ def _rao_scott(model: str, counts: FloatArray, survey: Survey) -> HypothesisTest
     if not plain.df:
         return HypothesisTest(name, 0.0, 0, 1.0, df_denom=0.0)
     total, squares, rank = survey.design_effects(model)
-    if not (total > 0 and survey.design_df[0] > 0):
+    if np.isnan(total):
         return HypothesisTest(name, np.nan, plain.df, np.nan, df_denom=np.nan)
     # Many empty cells hide some design effects, which are taken to be like the rest.
     total, squares = total * plain.df / rank, squares * plain.df / rank

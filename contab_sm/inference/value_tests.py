@@ -5,7 +5,9 @@ from scipy import optimize, special
 
 from contab_sm.autodiff.cells import chunks
 from contab_sm.inference.hypothesis_tests import HypothesisTest, deviance
+from contab_sm.inference.intervals.methods import refusal
 from contab_sm.inference.intervals.two_by_two import miettinen_nurminen, score_statistic
+from contab_sm.inference.reliability import doubt
 from contab_sm.inference.restricted_fit import restricted_fit
 from contab_sm.inference.sample import Sample
 from contab_sm.inference.sparse_tests import is_sparse
@@ -33,6 +35,10 @@ def value_test(sample: Sample, value: float) -> HypothesisTest:
         return HypothesisTest(name, np.nan, 1, np.nan, distribution="z")
     with np.errstate(all="ignore"):
         if sample.sampling.why_not_counts:
+            if doubt(sample, "wald") and not refusal(
+                "calibrated", sample.measure, sample
+            ):
+                return _calibrated_test(name, sample, value)
             return _wald_test(name, sample, value)
         if is_signed(sample.measure):
             return _score_test(name, sample, value)
@@ -42,7 +48,7 @@ def value_test(sample: Sample, value: float) -> HypothesisTest:
 def _wald_test(name: str, sample: Sample, value: float) -> HypothesisTest:
     distance = sample.estimate - value
     if sample.measure.log_scale:
-        distance = sample.estimate * np.log(sample.estimate / value)
+        distance = sample.value * np.log(sample.estimate / value)
     t = float(distance / sample.std_err)
     pvalue = float(2 * special.stdtr(sample.df, -abs(t)))
     return HypothesisTest(f"{name} (Wald)", t, sample.df, pvalue, distribution="t")
@@ -94,8 +100,9 @@ def _calibrated_test(name: str, sample: Sample, value: float) -> HypothesisTest:
         pvalue = 1.0
     else:
         pvalue = float(np.exp(optimize.bisect(margin, least, 0.0, xtol=1e-9)))
-    if is_sparse(sample.measure.null_model, sample.counts):
-        # With rare categories the calibration alone rejects 8% of true values.
+    is_counts = not sample.sampling.why_not_counts
+    if is_counts and is_sparse(sample.measure.null_model, sample.counts):
+        # Where the sample can miss a category, the calibration alone is liberal.
         pvalue = max(pvalue, _pvalue_at_restricted_fit(sample, value))
     estimate = sample.calibration.estimate
     return HypothesisTest(

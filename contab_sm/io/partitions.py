@@ -1,12 +1,14 @@
 """Counting a Dask DataFrame: each partition is a pandas frame, tallied where it is."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from contab_sm._checks import warn
 from contab_sm.counts.categories import check_size
 from contab_sm.counts.codes import Variable, concatenated
 from contab_sm.counts.tally import Tally, merged
@@ -73,11 +75,36 @@ class DaskSource(FrameSource):
         from dask import delayed
 
         partitions = self._frame[list(dict.fromkeys(names))].to_delayed()
+        if not _cluster_has_package():
+            warn(
+                "The Dask cluster lacks contab_sm, so each partition is fetched and "
+                "counted here. Install it there to count in place."
+            )
+            counted = (count(partition.compute()) for partition in partitions)
+            return reduce(lambda total, part: merge([total, part]), counted)
         parts = [delayed(count)(partition) for partition in partitions]
         while len(parts) > 1:
             starts = range(0, len(parts), _FAN_IN)
             parts = [delayed(merge)(parts[at : at + _FAN_IN]) for at in starts]
         return parts[0].compute()
+
+
+def _cluster_has_package() -> bool:
+    """Whether the current cluster, if there is one, can run our functions."""
+    try:
+        client = sys.modules["distributed"].get_client()
+    except (KeyError, ValueError):
+        return True
+
+    def has_package() -> bool:
+        from importlib.util import find_spec
+
+        return find_spec("contab_sm") is not None
+
+    # A function defined here is sent by value, so it needs nothing of ours there.
+    return client.run_on_scheduler(has_package) and all(
+        client.run(has_package).values()
+    )
 
 
 def _tally(frame: pd.DataFrame, **request: Any) -> Tally:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from contab_sm._messages import Message, note, say
+from contab_sm.inference.estimators import CALIBRATED
 from contab_sm.inference.intervals.methods import METHODS, refusal
 from contab_sm.inference.reliability import doubt
 from contab_sm.inference.sample import Limits, Sample
@@ -13,7 +14,9 @@ ABOUT_WALD = ("doubt", "cut", "no std err")
 
 def better_method(sample: Sample) -> str | None:
     """The interval that holds where Wald's does not, if this sample allows one."""
-    candidates = sample.measure.small_sample_method, "calibrated"
+    candidates = [sample.measure.small_sample_method, "calibrated"]
+    if sample.estimator == CALIBRATED:
+        del candidates[0]
     return next((x for x in candidates if not refusal(x, sample.measure, sample)), None)
 
 

@@ -140,7 +140,9 @@ def estimate_notes(sample: Sample, counts: Counts) -> list[str]:
 def _why_no_std_err(sample: Sample) -> str:
     at_end = sample.value in sample.measure.bounds
     if np.isnan(sample.df):
-        return "No stratum has two clusters with records in this table"
+        return (
+            "The design leaves this table no variance, as when it lies in one cluster"
+        )
     if sample.sampling.why_not_counts and not at_end:
         return "The measure has no gradient here, or no variance under this design"
     where = "at an end of its range" if at_end else "here"

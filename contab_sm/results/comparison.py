@@ -58,7 +58,8 @@ class Comparison(ShowsSummary):
         correlation, on_logs = self._relation.correlation, self.measure.log_scale
         with np.errstate(all="ignore"):
             values = np.array([a.estimate, b.estimate])
-            errors = np.array([a.std_err, b.std_err]) / (values if on_logs else 1)
+            plugin = np.array([a._sample.value, b._sample.value])
+            errors = np.array([a.std_err, b.std_err]) / (plugin if on_logs else 1)
             gap = -np.diff(np.log(values) if on_logs else values)[0]
             spread = np.sqrt(errors @ errors - 2 * correlation * errors.prod())
             self.statistic = float(gap / spread)
@@ -183,7 +184,7 @@ class Comparison(ShowsSummary):
         if self._refusal() or not is_quick([a._sample, b._sample]):
             return None
         better = Comparison(a, b, "calibrated")
-        return better if better._calibrated else None
+        return better if better._calibrated and better.pvalue >= 0 else None
 
     def _heading(self, alpha: float) -> list[list[Cell]]:
         labels = [result._sample.estimator.label for result in self._results.values()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +53,13 @@ class PooledResult(ShowsSummary):
     weights, estimator : str
     nobs : float
         The observations in all strata.
+
+    Examples
+    --------
+    >>> import contab_sm as cs
+    >>> strata = cs.StratifiedTable([[[20, 10], [10, 20]], [[8, 2], [5, 5]]])
+    >>> round(strata.pooled(cs.OddsRatio()).estimate, 3)
+    4.0
     """
 
     def __init__(
@@ -121,6 +129,15 @@ class PooledResult(ShowsSummary):
             notes = self._left_out(
                 ~used & self._used, "Cochran's Q", "there is no standard error"
             )
+            # A stratum at an end of the range has none. If it is large, it may well
+            # be the one that differs, and the others' agreement proves nothing.
+            is_large = strata.nobs >= _LEAST_CELL_MEAN * self._counts.values[0].size
+            omitted = ~used & self._used
+            at_an_end = np.isin(strata.fitted.value, strata.fitted.measure.bounds)
+            if (omitted & is_large & at_an_end).any() or (
+                omitted.any() and not test.df
+            ):
+                test = replace(test, statistic=np.nan, pvalue=np.nan)
         if test.df and small.mean() > 0.2:
             text = "The strata are small, so the test that they agree is rough."
             notes.append(note("rough heterogeneity", text))

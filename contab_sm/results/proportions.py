@@ -22,6 +22,8 @@ def proportions_frame(counts: Counts, normalize: str, alpha: float) -> pd.DataFr
     )
     df = np.ravel(sampling.df)[0]
     std_err = np.sqrt(variance) * np.sign(df)
+    # A row that lies in one cluster shows no variance, though it surely has some.
+    std_err[(std_err == 0) & (share > 0) & (share < 1)] = np.nan
     effective = sampling.effective_counts(counts.values)
     with np.errstate(all="ignore"):
         reach = critical_value(alpha, df) * std_err / (share * (1 - share))

@@ -122,7 +122,9 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
         if method == "wald" and len(self):
             measure = self[0].measure
             check_interval(measure, alpha, method, n_resamples)
-            return wald(measure, self.estimate, self.std_err, alpha, self._df()).T
+            return wald(
+                measure, self.estimate, self.std_err, alpha, *self._df_and_plugin()
+            ).T
         rng = None if rng is None else np.random.default_rng(rng)
         limits = [
             result.conf_int(alpha, method, n_resamples=n_resamples, rng=rng)
@@ -130,10 +132,11 @@ class MeasureResults(ShowsSummary, Sequence[MeasureResult]):
         ]
         return np.reshape(limits, (-1, 2))
 
-    def _df(self) -> FloatArray | float:
+    def _df_and_plugin(self) -> tuple[FloatArray | float, FloatArray]:
         if isinstance(self._results, _Groups):
-            return self._results.fitted.sampling.df
-        return np.array([result._sample.df for result in self])
+            return self._results.fitted.sampling.df, self._results.fitted.value
+        df, plugin = np.array([[x._sample.df, x._sample.value] for x in self]).T
+        return df, plugin
 
     def summary_frame(
         self,

@@ -15,12 +15,20 @@ from contab_sm.inference.sample import Sample
 from contab_sm.inference.sparse_tests import is_sparse, sparse_test
 from contab_sm.inference.value_tests import is_signed, value_test
 from contab_sm.results.sampled import sampling_of
+from contab_sm.sampling.survey import MOST_CHANGES
 
 _MOST_CELLS_TESTED = 20_000
 _TOO_LARGE = note(
     "too large",
     "The test of no effect takes a while on a table of this size. Ask for it with {}.",
     either("test_value()", "--test-value"),
+)
+
+NO_DESIGN_TEST = note(
+    "no test",
+    "There is no test: the design leaves the table's departure from the null model no "
+    "variance, or the table has more than {:,} occupied cells.",
+    MOST_CHANGES,
 )
 
 
@@ -151,6 +159,8 @@ def _with_sparse_test(
 ) -> tuple[list[HypothesisTest], list[str]]:
     """The default test, after an exact or simulated one where it is rough."""
     counts = table.values
+    if np.isnan(default.pvalue) and table.design is not None:
+        return [default], [NO_DESIGN_TEST]
     if sampling_of(table).why_not_counts or not is_sparse(model, counts):
         return [default], []
     rough = note(

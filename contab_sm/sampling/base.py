@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class Sampling(ABC):
         """`effective_counts`, at the size that matches the noise about a null model."""
         return self.effective_counts(counts)
 
-    @property
+    @cached_property
     def df(self) -> float | FloatArray:
         """The degrees of freedom of each table's variance."""
         return np.inf

@@ -119,7 +119,7 @@ class Clustered(Survey):
             _sums(self.terms.table, x, len(self.totals))
             for x in (self.terms.sign * squares, squares)
         )
-        return np.where(self.design_df > 0, _cleaned(variance, size), np.nan)
+        return np.where(self.df > 0, _cleaned(variance, size), np.nan)
 
     def influence(self, measure: Measure) -> Influence:
         at = measure.expand(measure.tables(self.totals[0, ..., None], 1))

@@ -12,6 +12,8 @@ from contab_sm.measures.base import Expansion, Measure
 from contab_sm.sampling.base import SHARE_AXES
 from contab_sm.sampling.survey import Changes, Influence, Survey
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Replicated(Survey):
@@ -42,6 +44,8 @@ class Replicated(Survey):
         with np.errstate(all="ignore"):
             mean = np.where(used, replicated, 0).sum(0) / used.sum(0)
             gaps = replicated - (full if self.mse else mean)
+            # Rescaling a table changes its shares and measures only by rounding.
+            used &= ~(abs(gaps) < _ROUNDING * abs(full))
             return np.where(used, np.sqrt(factors) * gaps, 0.0)
 
     def _values(self, measure: Measure) -> FloatArray:
@@ -53,7 +57,9 @@ class Replicated(Survey):
     def variance(self, measure: Measure, tables: Tables, at: Expansion) -> FloatArray:
         variance = (self._deviations(self._values(measure), at.value) ** 2).sum(0)
         # Where the gradient vanishes, the replicates show only the curvature.
-        return np.where(tables.mean_square(at.gradient) > 0, variance, np.nan)
+        return np.where(
+            (tables.mean_square(at.gradient) > 0) & (self.df > 0), variance, np.nan
+        )
 
     def caveat(self, measure: Measure) -> str | None:
         lost = int(np.isnan(self._values(measure)).sum())

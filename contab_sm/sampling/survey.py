@@ -20,8 +20,8 @@ MOST_CHANGES = 3_000
 # The largest relative change of a cell in a second difference. Its square bounds the
 # truncation error, and its inverse square the effect of rounding.
 _STEP = 3e-3
-# A census has no sampling error, but its redrawn tables need some size.
-_LARGEST_SIZE = 1e15
+# A design effect below this is rounding error, where the true variance is 0.
+_LEAST_EFFECT = 1e-9
 
 
 class Changes(NamedTuple):
@@ -88,26 +88,29 @@ class Survey(Sampling):
             "origin": (survey, domains[tables]),
         }
 
-    @property
+    @cached_property
     def df(self) -> FloatArray:
-        return np.where(self.design_df > 0, self.design_df, np.nan)
+        """NaN where the design leaves a table no variance, as within one cluster."""
+        varies = ~(self._cell_variance * self.nobs < _LEAST_EFFECT)
+        return np.where((self.design_df > 0) & varies, self.design_df, np.nan)
 
     def why_not_redrawn(self, counts: FloatArray) -> str | None:
-        if (self.design_df > 0).all():
-            return None
-        return "it needs a design with degrees of freedom, and this domain has none"
+        if np.isnan(self.df).any():
+            return "it needs a variance, and the design leaves this table none"
+        return None
 
     def size(self, totals: FloatArray) -> FloatArray:
-        return self._size
+        """The records over the mean design effect of the cells."""
+        return np.where(np.isnan(self.df), self.nobs, self._worth(self._cell_variance))
 
     @cached_property
-    def _size(self) -> FloatArray:
-        """The records over the mean design effect of the cells."""
+    def _cell_variance(self) -> FloatArray:
+        """The mean over the cells of a share's variance over that of one draw."""
         shares, variances = self.share_variances(self.totals, "all")
         varies = (shares > 0) & (shares < 1)
         with np.errstate(all="ignore"):
             per_draw = np.where(varies, variances / (shares * (1 - shares)), 0.0)
-            return self._worth(per_draw.sum((1, 2)) / varies.sum((1, 2)))
+            return per_draw.sum((1, 2)) / varies.sum((1, 2))
 
     def _worth(self, relative_variance: Any) -> FloatArray:
         """The size at which independent draws have this multiple of one's variance.
@@ -117,13 +120,13 @@ class Survey(Sampling):
         """
         with np.errstate(all="ignore"):
             size = self.nobs / (relative_variance * (self.nobs - 1))
-        return np.where(np.isnan(size), self.nobs, np.minimum(size, _LARGEST_SIZE))
+        return np.where(np.isnan(size), self.nobs, size)
 
     def design_effects(self, model: str) -> tuple[float, float, int]:
         """For one table: Rao and Scott's generalised design effects, over n.
 
         Returns their sum, the sum of their squares and their number; NaN if the table
-        is too large.
+        is too large, or the design leaves its departures no variance.
         """
         found = self._known_effects
         if model not in found:
@@ -133,7 +136,9 @@ class Survey(Sampling):
                 departures, signs = of(changes.cells), changes.signs
                 products = departures @ departures.T
                 squares = signs @ products**2 @ signs
-                found[model] = float(signs @ np.diag(products)), float(squares), rank
+                total = float(signs @ np.diag(products))
+                if total * self.nobs[0] > _LEAST_EFFECT and self.df[0] > 0:
+                    found[model] = total, float(squares), rank
         return found[model]
 
     @cached_property

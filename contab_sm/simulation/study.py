@@ -62,7 +62,13 @@ class Study:
 
     def _limits(self, fitted: Fit, method: str, rng: np.random.Generator) -> FloatArray:
         if method == "wald":
-            return wald(self.measure, fitted.estimates, fitted.std_err, self.alpha)
+            return wald(
+                self.measure,
+                fitted.estimates,
+                fitted.std_err,
+                self.alpha,
+                plugin=fitted.value,
+            )
         distinct = 1 if METHODS[method].estimator_free else len(self.estimators)
         # Users see the calibrated limits that each table seeds for itself.
         seed = None if method == "calibrated" else rng

@@ -17,6 +17,7 @@ from contab_sm.inference.hypothesis_tests import HypothesisTest
 from contab_sm.inference.null_models import null_test
 from contab_sm.results.cells import cell_tests
 from contab_sm.results.sampled import require_observations, sampling_of
+from contab_sm.results.testing import NO_DESIGN_TEST
 from contab_sm.table.scores import Scores, scores_for
 from contab_sm.table.statsmodels_table import StatsmodelsTable
 
@@ -243,7 +244,10 @@ class HypothesisMethods(StatsmodelsTable):
         return self._if_counted(test)
 
     def _default_test(self, model: str, counts: Counts) -> HypothesisTest:
-        return self._if_counted(null_test(model, counts.values, sampling_of(counts)))
+        test = null_test(model, counts.values, sampling_of(counts))
+        if np.isnan(test.pvalue) and counts.design is not None:
+            warn(NO_DESIGN_TEST)
+        return self._if_counted(test)
 
     def _if_counted(self, test: HypothesisTest) -> HypothesisTest:
         if self._lacks_nobs("There is no test"):

@@ -285,3 +285,13 @@ def test_counting_and_simulating_on_a_distributed_cluster(cluster, survey, tmp_p
         workers = {task["worker"] for task in stream.data}
         assert workers
         assert all(address.startswith("tcp://127.0.0.1:") for address in workers)
+
+
+def test_a_cluster_without_the_package_still_gives_the_counts(survey, monkeypatch):
+    monkeypatch.setattr("contab_sm.io.partitions._cluster_has_package", lambda: False)
+    frame = survey.to_pandas()
+    with pytest.warns(cs.ContingencyWarning, match="cluster lacks contab_sm"):
+        table = cs.ContingencyTable.from_data(
+            dd.from_pandas(frame, npartitions=3), rows="grade", columns="score"
+        )
+    assert_array_equal(table.counts, pd.crosstab(frame.grade, frame.score))

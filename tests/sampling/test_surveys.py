@@ -263,8 +263,13 @@ class TestCompare:
         calibrated = cs.compare(inside, outside, method="calibrated").conf_int()
         assert calibrated[0] < found.estimate < calibrated[1]
 
+    def test_one_survey_under_two_weights_brings_a_warning(self):
+        other = table_of(RECORDS.assign(w=RECORDS.w**2)).prv()
+        with pytest.warns(cs.ContingencyWarning, match="other weights"):
+            cs.compare(table_of().prv(), other)
+
     def test_other_surveys_are_independent(self):
-        a, b = (table_of(survey(seed)).prv() for seed in (0, 1))
+        a, b = (table_of(survey(seed, 900 + seed)).prv() for seed in (0, 1))
         for other in b, cs.ContingencyTable(WORKED).prv():
             found = cs.compare(a, other)
             assert found.std_err == pytest.approx(np.hypot(a.std_err, other.std_err))
@@ -285,13 +290,15 @@ class TestCompare:
             )
 
 
-def test_a_domain_in_one_cluster_has_no_standard_error():
-    table = table_of(
-        RECORDS.assign(one=(RECORDS.h == 0) & (RECORDS.c == 0)), subset="one"
-    )
+@pytest.mark.parametrize("design", [DESIGN, JACKKNIFE], ids=["clusters", "replicates"])
+def test_a_domain_in_one_cluster_has_no_standard_error(design):
+    records = RECORDS.assign(one=(RECORDS.h == 0) & (RECORDS.c == 0))
+    shares = records.contab.table("one", "y", design=design).proportions("rows")
+    assert shares.std_err.isna().tolist() == [False] * 3 + [True] * 3
+    table = table_of(records, design, subset="one")
     result = table.cramer_v()
     assert np.isnan([result.std_err, result.test.pvalue, *result.conf_int()]).all()
-    assert noted(result, "No stratum has two clusters")
+    assert noted(result, "leaves this table no variance")
     assert table.proportions().std_err.isna().all()
     assert "Survey" in str(table.summary())
 
@@ -302,6 +309,23 @@ def test_a_group_without_degrees_of_freedom_does_not_stop_the_others():
         records, cs.PRV(), "x", "y", "k", design=DESIGN, estimator="calibrated"
     )
     assert np.isnan(found.estimate).tolist() == [False, True]
+
+
+def test_there_is_no_test_of_a_variable_that_is_the_cluster():
+    design = cs.SurveyDesign("w", clusters="h")
+    table = RECORDS.contab.table("h", "y", design=design)
+    with pytest.warns(cs.ContingencyWarning, match="no variance"):
+        assert np.isnan(table.test_nominal_association().pvalue)
+    with pytest.raises(ValueError, match="no variance"):
+        table.plot()
+
+
+def test_a_sparse_survey_gets_no_confident_wald_test():
+    cells = np.array([[118, 5], [2, 0]])
+    rows, columns = (x.ravel().repeat(cells.ravel()) for x in np.indices((2, 2)))
+    table = table_of({"x": rows, "y": columns}, cs.SurveyDesign())
+    assert table.risk_difference().test_value().pvalue > 0.3
+    assert np.ptp(abs(table.standardized_resids.to_numpy())) < 1e-9
 
 
 def test_the_summary_shows_the_design():

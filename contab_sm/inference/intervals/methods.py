@@ -49,7 +49,9 @@ class Method:
 
 
 def _wald(sample: Sample, alpha: float) -> Any:
-    return wald(sample.measure, sample.estimate, sample.std_err, alpha, sample.df)
+    return wald(
+        sample.measure, sample.estimate, sample.std_err, alpha, sample.df, sample.value
+    )
 
 
 def _why_not_redrawn(measure: Measure, sample: Sample | None) -> str | None:

@@ -31,11 +31,16 @@ def wald(
     std_err: FloatArray | float,
     alpha: float,
     df: FloatArray | float = np.inf,
+    plugin: FloatArray | float | None = None,
 ) -> FloatArray:
-    """The limits on the scale that the measure asks for."""
+    """The limits on the scale that the measure asks for.
+
+    `std_err` is that at the `plugin` value, if the estimate is another.
+    """
     if not measure.log_scale:
         return symmetric_limits(estimate, std_err, measure.bounds, alpha, df)
     with np.errstate(all="ignore"):
         low, high = np.log(measure.bounds)
-        log, relative = np.log(estimate), np.divide(std_err, estimate)
+        log = np.log(estimate)
+        relative = np.divide(std_err, estimate if plugin is None else plugin)
         return np.exp(symmetric_limits(log, relative, (low, high), alpha, df))

@@ -1,6 +1,7 @@
 """scripts/setup_r.sh, run with nothing but mock commands on its PATH."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -119,7 +120,7 @@ def test_without_r_the_tests_are_collected_and_skipped(tmp_path):
         text=True,
     )
     assert process.returncode == 0, process.stdout
-    assert "1 skipped" in process.stdout
+    assert re.search(r"\n\d+ skipped, \d+ deselected in", process.stdout)
     assert INSTALL_R in process.stdout
 
 

@@ -77,6 +77,19 @@ class Tables:
         """The proportions, with an amount for each table added to its `support`."""
         return self.p + (added if self._fills_every_cell else added * self.support)
 
+    def smoothed(self, added: FloatArray) -> Tables:
+        """The tables of `plus`, without derivatives. Their margins need no new sums."""
+        if not self.is_full:
+            return Tables(self.plus(added), 0, self.drops_empty)
+        result, (rows, columns) = copy.copy(self), self.p.shape[:2]
+        total = 1 + added * (rows * columns)
+        result.order, result._reciprocals = 0, None
+        result.p = self.p + added
+        result.p /= total
+        result.rows = (self.rows + added * columns) / total
+        result.columns = (self.columns + added * rows) / total
+        return result
+
     def supported_sum(self, cells: FloatArray) -> FloatArray:
         """For each table, the sum over its `support`."""
         if self._fills_every_cell:

@@ -180,7 +180,7 @@ class _Prior(Estimator):
         concentration = self._concentration(tables, at)
         # Past 1e100 the data no longer matter, and infinity would make NaN.
         added = np.minimum(concentration, 1e100) / tables.nobs
-        smoothed = measure.tables(tables.plus(added))
+        smoothed = tables.smoothed(added)
         estimate = np.where(added > 0, measure.expand(smoothed).value, at.value)
         # A prior alone does not make an estimate.
         undefined = np.isnan(at.value)

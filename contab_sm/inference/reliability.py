@@ -32,10 +32,8 @@ def doubt(sample: Sample, method: str) -> str | None:
         too_few = tables.nobs[0] < tables.size()[0]
         return "there are fewer observations than cells" if too_few else None
     if np.isnan(std_err):
-        also = ", or no variance under this design" * bool(
-            sample.sampling.why_not_counts
-        )
-        return f"the measure has no gradient here{also}"
+        also = " or no variance" if sample.sampling.why_not_counts else ""
+        return f"the measure has no gradient{also} here, and so no standard error"
     if method != "wald" and sample.sampling.why_not_counts:
         nobs = sample.effective_counts().sum()
         excess = excess_variance(measure, sample.counts, sample.sampling, nobs)

@@ -55,7 +55,7 @@ CASES = [
     (lambda: cs.CustomMeasure(np.trace, bounds=(1, 0)), "lower first"),
     (lambda: table.estimate(cs.CustomMeasure(np.diag)), "one number"),
     (lambda: table.estimate(cs.CustomMeasure(np.trace, bounds=(0, 0.1))), "outside"),
-    (lambda: table.estimate(cs.CustomMeasure(np.trace), "logit_corrected"), "bounds="),
+    (lambda: table.estimate(cs.CustomMeasure(np.trace), "logit_corrected"), "finite"),
     (lambda: cs.ContingencyTable(B, 40), "by name"),
     (lambda: cs.ContingencyTable(B, nobs=0), "positive"),
     (lambda: cs.ContingencyTable(B, nobs=80), "sum to 40"),

@@ -53,7 +53,7 @@ def rejections(measure, first, second, sizes, samples, rng) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=500)
+    parser.add_argument("--samples", type=int, default=400)
     samples = parser.parse_args().samples
     warnings.simplefilter("ignore", cs.ContingencyWarning)
     rng, rows = np.random.default_rng(0), {}

@@ -52,7 +52,7 @@ from contab_sm.simulation.run import simulate
 from contab_sm.table.stratified import StratifiedTable
 from contab_sm.table.two_way import ContingencyTable
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _released.keep_old_names()
 

@@ -11,7 +11,7 @@ from contab_sm._typing import BoolArray, FloatArray
 from contab_sm.autodiff.jet import Constant, Jet
 
 # The temporary arrays of a chunk of this many cells stay in the processor's cache.
-# The size is the fastest that benchmarks/speed.py found.
+# Some intervals draw chunk by chunk, so another size would change their seeded results.
 _CHUNK_CELLS = 40_000
 
 
@@ -47,9 +47,10 @@ class Tables:
     def __init__(self, counts: FloatArray, order: int, drops_empty: bool) -> None:
         self.order = order
         self.drops_empty = drops_empty
-        self.nobs: FloatArray = np.einsum("ijt->t", counts)
+        row_totals = np.einsum("ijt->it", counts)
+        self.nobs: FloatArray = row_totals.sum(0)
         self.p: FloatArray = np.divide(counts, self.nobs, order="C")
-        self.rows: FloatArray = np.einsum("ijt->it", self.p)
+        self.rows: FloatArray = row_totals / self.nobs
         self.columns: FloatArray = np.einsum("ijt->jt", self.p)
         #: Whether every row and column of every table holds something.
         self.is_full = bool(
@@ -82,12 +83,15 @@ class Tables:
         if not self.is_full:
             return Tables(self.plus(added), 0, self.drops_empty)
         result, (rows, columns) = copy.copy(self), self.p.shape[:2]
-        total = 1 + added * (rows * columns)
+        scale = 1 / (1 + added * (rows * columns))
         result.order, result._reciprocals = 0, None
         result.p = self.p + added
-        result.p /= total
-        result.rows = (self.rows + added * columns) / total
-        result.columns = (self.columns + added * rows) / total
+        result.rows, result.columns = (
+            self.rows + added * columns,
+            self.columns + added * rows,
+        )
+        for shares in result.p, result.rows, result.columns:
+            shares *= scale
         return result
 
     def supported_sum(self, cells: FloatArray) -> FloatArray:

@@ -183,9 +183,10 @@ class _Prior(Estimator):
         smoothed = tables.smoothed(added)
         estimate = np.where(added > 0, measure.expand(smoothed).value, at.value)
         # A prior alone does not make an estimate.
-        undefined = np.isnan(at.value)
-        estimate[undefined] = np.nan
-        return estimate, np.where(undefined, np.nan, concentration)
+        if (undefined := np.isnan(at.value)).any():
+            estimate[undefined] = np.nan
+            concentration = np.where(undefined, np.nan, concentration)
+        return estimate, concentration
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,10 @@ from contab_sm.measures.base import Measure
 from contab_sm.sampling.base import Sampling
 from contab_sm.sampling.multinomial import MULTINOMIAL
 
+# A fit makes hundreds of NumPy calls a chunk, so it gains from larger chunks than a
+# plain evaluation does. This size was the fastest in benchmarks/speed.py.
+_CHUNK_CELLS = 80_000
+
 
 class Fit(NamedTuple):
     """Arrays over tables. `estimates` and `concentrations` list the estimators."""
@@ -72,7 +76,7 @@ def fit(
         sampling,
     )
     with np.errstate(all="ignore"):
-        for part in chunks(count, rows * columns):
+        for part in chunks(count, rows * columns, _CHUNK_CELLS):
             cells = np.ascontiguousarray(counts[part].transpose(1, 2, 0), dtype=float)
             at = moments(measure, cells, order, sampling.take(part))
             result.value[part] = at.value
@@ -108,13 +112,15 @@ def _with_calibration(result: Fit, index: int) -> Fit:
 def _store(result: Fit, index: int, part: slice, at: Moments) -> None:
     estimator = result.estimators[index]
     estimates, added = estimator.apply(result.measure, at.tables, at)
-    if needs_sample_size(result.measure, estimator):
-        estimates = np.where(np.isnan(at.tables.nobs), np.nan, estimates)
+    unknown = np.isnan(at.tables.nobs)
     result.estimates[index, part] = estimates
+    if needs_sample_size(result.measure, estimator):
+        result.estimates[index, part][unknown] = np.nan
     if added is not None:
         known = result.concentrations[index]
         column = np.empty_like(result.value) if known is None else known
-        column[part] = np.where(np.isnan(at.tables.nobs), np.nan, added)
+        column[part] = added
+        column[part][unknown] = np.nan
         result.concentrations[index] = column
 
 

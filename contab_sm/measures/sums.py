@@ -133,7 +133,7 @@ def _add_second_order(
     curvature = ratio * second
     weighted = p * curvature
     leverage = (
-        curvature.sum((0, 1))
+        np.einsum("ijt->t", curvature)
         + 2 * dot(weighted, ratio)
         - np.einsum("it,it->t", np.einsum("ijt->it", weighted), per_row)
         - np.einsum("jt,jt->t", np.einsum("ijt->jt", weighted), per_column + 1)

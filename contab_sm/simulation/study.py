@@ -43,9 +43,10 @@ class Study:
             )
         estimates = fitted.estimates
         defined = ~np.isnan(estimates)
-        error = np.where(defined, estimates - self.truth, 0.0)
+        error, baseline = estimates - self.truth, (fitted.value[None] - self.truth) ** 2
+        if not defined.all():
+            error, baseline = (np.where(defined, x, 0.0) for x in (error, baseline))
         squared = error**2
-        baseline = np.where(defined, (fitted.value - self.truth) ** 2, 0.0)
         low, high = self.measure.bounds
         outside = (estimates < low - _RANGE_TOLERANCE) | (
             estimates > high + _RANGE_TOLERANCE
@@ -58,7 +59,7 @@ class Study:
             width = np.where(exists, upper - lower, 0.0)
             covers = (lower <= self.truth) & (self.truth <= upper)
             terms += [covers, exists, width, width**2]
-        return np.array([term.sum(1) for term in terms], dtype=float)
+        return np.array(np.broadcast_arrays(*(x.sum(1) for x in terms)), dtype=float)
 
     def _limits(self, fitted: Fit, method: str, rng: np.random.Generator) -> FloatArray:
         if method == "wald":

@@ -16,9 +16,8 @@ def group_by_sets(
     are null. The columns' names must be plain SQL identifiers.
     """
     keys = list({key: 0 for chosen in sets for key in chosen})
-    totals = ["count(*) AS records", *(f"sum({x}) AS {x}" for x in amounts)]
     if records.implementation.is_duckdb():
-        return _in_duckdb(records, sets, keys, totals)
+        return _in_duckdb(records, sets, keys, amounts)
     if records.implementation.is_spark_like():
         return _in_spark(records, sets, keys, amounts)
     if records.implementation.is_polars():
@@ -38,13 +37,14 @@ def _in_duckdb(
     records: nw.LazyFrame,
     sets: Sequence[Sequence[str]],
     keys: list[str],
-    totals: list[str],
+    amounts: Sequence[str],
 ) -> nw.LazyFrame:
     # GROUPING(key) is 0 in the cells of a set that has the key, and 1 in the others.
     marks = ", ".join(f"GROUPING({key})" for key in keys)
     known = [repr("".join("01"[key not in chosen] for key in keys)) for chosen in sets]
     number = f"list_position([{', '.join(known)}], concat({marks})) - 1 AS {SET}"
     groups = ", ".join(f"({', '.join(chosen)})" for chosen in sets)
+    totals = ["count(*) AS records", *(f"sum({x}) AS {x}" for x in amounts)]
     columns = ", ".join([*keys, *totals, number])
     native = records.to_native()
     return nw.from_native(native.aggregate(columns, f"GROUPING SETS ({groups})"))

@@ -163,10 +163,10 @@ class Clustered(Survey):
     def _changes(self) -> Changes | None:
         """The terms or, if the cells are fewer, their principal components."""
         p = self.totals[0] / self.totals[0].sum()
-        matrix, signs = self.terms.matrix / self.totals[0].sum(), self.terms.sign
-        occupied = np.flatnonzero(p)
+        signs, occupied = self.terms.sign, np.flatnonzero(p)
         if min(len(signs), len(occupied)) > MOST_CHANGES:
             return None
+        matrix = self.terms.matrix / self.totals[0].sum()
         if len(signs) <= len(occupied):
             return Changes(matrix.toarray().reshape(-1, *p.shape), signs)
         # Dividing by the roots keeps the digits of the small cells.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -19,6 +19,16 @@ def chunks(count: int, cells: int, limit: int = _CHUNK_CELLS) -> Iterator[slice]
     """Split `count` tables of `cells` cells into runs of about `limit` cells."""
     size = max(1, limit // cells)
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+@functools.cache
+def reuse_freed_memory() -> None:
+    """Keep glibc from giving each chunk's arrays back to the system, and asking again.
+
+    That would add a third to the time of a batch. It holds on to twice the largest
+    block yet freed, so freeing one of 8 MB, which is never touched, is enough.
+    """
+    np.empty(8 * 2**20, dtype=np.uint8)
 
 
 def reciprocal(x: FloatArray) -> FloatArray:
@@ -47,10 +57,12 @@ class Tables:
     def __init__(self, counts: FloatArray, order: int, drops_empty: bool) -> None:
         self.order = order
         self.drops_empty = drops_empty
-        row_totals = np.einsum("ijt->it", counts)
-        self.nobs: FloatArray = row_totals.sum(0)
-        self.p: FloatArray = np.divide(counts, self.nobs, order="C")
-        self.rows: FloatArray = row_totals / self.nobs
+        cells = np.ascontiguousarray(counts, dtype=float)
+        spare = None if np.may_share_memory(cells, counts) else cells
+        self.rows: FloatArray = np.einsum("ijt->it", cells)
+        self.nobs: FloatArray = self.rows.sum(0)
+        self.p: FloatArray = np.divide(cells, self.nobs, out=spare)
+        self.rows /= self.nobs
         self.columns: FloatArray = np.einsum("ijt->jt", self.p)
         #: Whether every row and column of every table holds something.
         self.is_full = bool(
@@ -58,7 +70,7 @@ class Tables:
         )
         self._support: FloatArray | None = None
         self._reciprocals: tuple[FloatArray, FloatArray] | None = None
-        self._occupied: tuple[FloatArray, FloatArray] | None = None
+        self._occupied: tuple[Constant, Constant] | None = None
 
     @property
     def support(self) -> FloatArray:
@@ -74,7 +86,7 @@ class Tables:
     def _fills_every_cell(self) -> bool:
         return self.is_full or not self.drops_empty
 
-    def plus(self, added: FloatArray) -> FloatArray:
+    def plus(self, added: Constant) -> FloatArray:
         """The proportions, with an amount for each table added to its `support`."""
         return self.p + (added if self._fills_every_cell else added * self.support)
 
@@ -82,7 +94,7 @@ class Tables:
         """The tables of `plus`, without derivatives. Their margins need no new sums."""
         if not self.is_full:
             return Tables(self.plus(added), 0, self.drops_empty)
-        result, (rows, columns) = copy.copy(self), self.p.shape[:2]
+        result, (rows, columns) = self._copy(), self.p.shape[:2]
         scale = 1 / (1 + added * (rows * columns))
         result.order, result._reciprocals = 0, None
         result.p = self.p + added
@@ -94,6 +106,12 @@ class Tables:
             shares *= scale
         return result
 
+    def _copy(self) -> Tables:
+        # copy.copy takes as long as a pass over a chunk.
+        result = object.__new__(Tables)
+        vars(result).update(vars(self))
+        return result
+
     def supported_sum(self, cells: FloatArray) -> FloatArray:
         """For each table, the sum over its `support`."""
         if self._fills_every_cell:
@@ -103,26 +121,29 @@ class Tables:
     def reciprocal_margins(self) -> tuple[FloatArray, FloatArray]:
         """The `reciprocal` of the rows' probabilities, and of the columns'."""
         if self._reciprocals is None:
-            invert = np.reciprocal if self.is_full else reciprocal
-            self._reciprocals = invert(self.rows), invert(self.columns)
+            if self.is_full:
+                self._reciprocals = 1 / self.rows, 1 / self.columns
+            else:
+                self._reciprocals = reciprocal(self.rows), reciprocal(self.columns)
         return self._reciprocals
 
-    def occupied(self) -> tuple[FloatArray, FloatArray]:
-        """The number of rows, and of columns, that hold an observation."""
+    def occupied(self) -> tuple[Constant, Constant]:
+        """The number of rows, and of columns, that hold an observation.
+
+        If all tables are full, each is one NumPy scalar that serves them all.
+        """
         if self._occupied is None:
             if self.is_full:
-                zeros = 0 * self.rows[0]
-                self._occupied = zeros + len(self.rows), zeros + len(self.columns)
+                rows, columns = self.p.shape[:2]
+                self._occupied = np.float64(rows), np.float64(columns)
             else:
                 self._occupied = np.sign(self.rows).sum(0), np.sign(self.columns).sum(0)
         return self._occupied
 
-    def size(self) -> FloatArray:
+    def size(self) -> Constant:
         """The number of cells that a prior adds to."""
-        if self.drops_empty:
-            rows, columns = self.occupied()
-            return rows * columns
-        return np.full_like(self.nobs, self.p.shape[0] * self.p.shape[1])
+        rows, columns = self.occupied() if self.drops_empty else self.p.shape[:2]
+        return np.multiply(rows, columns, dtype=float)
 
     def mean_product(self, left: Constant, right: Constant) -> FloatArray:
         """For each table, the sum over its cells of p times `left` times `right`."""
@@ -147,7 +168,7 @@ class Tables:
 
     def transposed(self) -> Tables:
         """The same tables with rows and columns exchanged."""
-        result = copy.copy(self)
+        result = self._copy()
         result.p, result.rows, result.columns = _swap(self.p), self.columns, self.rows
         result._occupied, result._reciprocals = self.occupied()[::-1], None
         result._support = None if self._support is None else _swap(self._support)

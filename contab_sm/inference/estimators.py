@@ -247,7 +247,7 @@ class _Perks(_Prior):
     label = "Perks prior"
 
     def _concentration(self, tables: Tables, at: Moments) -> FloatArray:
-        return 1 / tables.size()
+        return np.full_like(tables.nobs, 1 / tables.size())
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from contab_sm._messages import say
 from contab_sm._typing import FloatArray
-from contab_sm.autodiff.cells import chunks
+from contab_sm.autodiff.cells import chunks, reuse_freed_memory
 from contab_sm.inference.calibrated.inversion import USUAL_ALPHA, calibrate
 from contab_sm.inference.estimators import CALIBRATED, PLUGIN, Estimator
 from contab_sm.inference.moments import Moments, moments
@@ -75,9 +75,11 @@ def fit(
         [None] * len(estimators),
         sampling,
     )
+    if count > 1:
+        reuse_freed_memory()
     with np.errstate(all="ignore"):
         for part in chunks(count, rows * columns, _CHUNK_CELLS):
-            cells = np.ascontiguousarray(counts[part].transpose(1, 2, 0), dtype=float)
+            cells = counts[part].transpose(1, 2, 0)
             at = moments(measure, cells, order, sampling.take(part))
             result.value[part] = at.value
             if order:

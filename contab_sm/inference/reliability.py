@@ -29,7 +29,7 @@ def doubt(sample: Sample, method: str) -> str | None:
         return None
     if METHODS[method].estimator_free:
         tables = sample.moments(0).tables
-        too_few = tables.nobs[0] < tables.size()[0]
+        too_few = (tables.nobs < tables.size())[0]
         return "there are fewer observations than cells" if too_few else None
     if np.isnan(std_err):
         also = " or no variance" if sample.sampling.why_not_counts else ""

@@ -45,6 +45,11 @@ class Convex(ABC):
         return self.excess(x) - x * first
 
     @property
+    def intercept_over_excess(self) -> float | None:
+        """The k, if there is one, with ``intercept = k * excess + b * (x - 1)``."""
+        return None
+
+    @property
     def tangent(self) -> float:
         """f'(1)."""
         return 1.0
@@ -74,6 +79,10 @@ class Power(Convex):
     @property
     def slope_at_zero(self) -> float:
         return -np.inf if self.lam < 1e-100 else -1 / self.lam
+
+    @property
+    def intercept_over_excess(self) -> float:
+        return -self.lam
 
     def _box_cox(self, x: FloatArray) -> FloatArray:
         log = np.log(_one_for_zero(x))

@@ -97,7 +97,7 @@ class CramerF(TunedMeasure):
     def _is_pearson(self) -> bool:
         return self.lam == 1 or self.theta == 0
 
-    def _divisor(self, tables: Tables, response: str) -> Jet | FloatArray:
+    def _divisor(self, tables: Tables, response: str) -> Jet | Constant:
         if self._is_pearson:
             return tables.occupied()[response == "columns"] - 1
         return tables.by_response(response, self._maximum)

@@ -86,17 +86,28 @@ def divergence(tables: Tables, f: Convex) -> Jet:
     It is the mean of ``f.excess(ratio)``, weighted by the expected values r c.
     """
     ratio = ratios(tables)
-    value = _mean(_row_means(f.excess(ratio), tables), tables)
-    departs = ~(value < ROUNDING_SQUARED * abs(f.tangent))
-    jet = Jet(value * departs, tables.order, tables.p)
+    excess = f.excess(ratio)
+    row_excess = _row_means(excess, tables)
+    value = _mean(row_excess, tables)
+    independent = value < ROUNDING_SQUARED * abs(f.tangent)
+    value[independent] = 0.0
+    jet = Jet(value, tables.order, tables.p)
     if tables.order == 0:
         return jet
 
     # A cell acts through its own ratio, with the slope `first`, and through its margins
     # on the expected value of every cell in its row and column, with the slope `pull`.
     first, second = f.slopes(ratio)
-    pull = f.intercept(ratio, first)
-    row_pull, column_pull = _row_means(pull, tables), _column_means(pull, tables)
+    if (factor := f.intercept_over_excess) is None:
+        pull = f.intercept(ratio, first)
+        row_pull, column_pull = _row_means(pull, tables), _column_means(pull, tables)
+    else:
+        # The ratios have a mean of 1 in each row and column, so only the excess counts.
+        row_pull = factor * row_excess
+        column_pull = factor * _column_means(excess, tables)
+        if tables.order == 2:
+            pull = f.intercept(ratio, first)
+    del excess
     total_pull = _mean(row_pull, tables)
     if not tables.is_full:
         row_pull *= np.sign(tables.rows)
@@ -105,8 +116,8 @@ def divergence(tables: Tables, f: Convex) -> Jet:
     gradient = first
     gradient += row_pull[:, None]
     gradient += column_pull - (total_pull + value)
-    if not departs.all():
-        gradient *= departs
+    if independent.any():
+        gradient *= ~independent
     jet.gradient = gradient
     if tables.order == 2:
         pulls = pull, row_pull, column_pull, total_pull

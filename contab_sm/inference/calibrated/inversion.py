@@ -83,10 +83,11 @@ def _findings(
     statistics, weights = experiment.distributions(nodes, draws)
     observed, tables = experiment.observed, experiment.path.at(nodes)
     at_ends = experiment.at_path_ends(nodes)
-    values = np.maximum.accumulate(measure.values(tables))
+    measured = measure.values(np.concatenate([tables, counts[..., None]], -1))
+    values, plugin = np.maximum.accumulate(measured[:-1]), measured[-1]
     on_bounds = at_ends & experiment.path.reaches_ends()
     values[[0, -1]] = np.where(on_bounds, measure.bounds, values[[0, -1]])
-    plugin, bounds = measure.values(counts[..., None])[0], np.array(measure.bounds)
+    bounds = np.array(measure.bounds)
     # A path can stop short of the range's end, at the extreme that its margins allow.
     reach = np.array([min(values[0], plugin), max(values[-1], plugin)])
     farthest = reach + (-1, 1) * experiment.path.further_change()

@@ -108,7 +108,7 @@ def read_counts(table: Any, nobs: float | None = None) -> Counts:
         values, (rows, columns), removed = strip_totals(values, [rows, columns])
         notes += removed + lookalike_notes(rows) + lookalike_notes(columns)
     else:
-        rows, columns = (pd.RangeIndex(size) for size in values.shape)
+        rows, columns = (pd.RangeIndex.from_range(range(x)) for x in values.shape)
         if looks_totalled(values):
             notes = (
                 warning(
@@ -120,10 +120,11 @@ def read_counts(table: Any, nobs: float | None = None) -> Counts:
     if not values.any():
         raise ValueError("The table holds no observations: every cell is zero.")
 
-    if nobs is not None:
-        nobs = check_number("nobs", nobs, "a positive number", lambda x: x > 0)
+    if nobs is None and is_whole(values):
+        return Counts(values, rows, columns, notes)
     notes += _conditional_proportion_notes(values)
     if nobs is not None:
+        nobs = check_number("nobs", nobs, "a positive number", lambda x: x > 0)
         values, rescaled = _scale_to_nobs(values, nobs)
         return Counts(values, rows, columns, notes + rescaled + fraction_notes(values))
     if holds_proportions(values[None])[0]:
@@ -136,7 +137,7 @@ def read_counts(table: Any, nobs: float | None = None) -> Counts:
             ),
         )
         return Counts(values, rows, columns, notes, has_nobs=False)
-    if _is_near(values.sum(), 100) and not is_whole(values):
+    if _is_near(values.sum(), 100):
         notes += (
             warning(
                 "percentages",

@@ -16,6 +16,7 @@ from contab_sm.sampling.base import Sampling
 NODES = 16
 _SCOUTS_PER_NODE = 10
 _MOST_ROUNDS = 8
+_ENDS = slice(None, None, NODES - 1)
 
 
 class Experiment:
@@ -54,18 +55,19 @@ class Experiment:
         low, high = -3.5 - np.sqrt(self._counts.size) / 4, 3.5
         for _ in range(_MOST_ROUNDS):
             nodes = self._spanning(low, high)
-            draws = self._draws(self._tables(nodes), _SCOUTS_PER_NODE)
+            draws = self._draws(
+                self.path.at(nodes).reshape(NODES, -1), _SCOUTS_PER_NODE
+            )
             scouts = np.concatenate([*map(self.statistic, draws)]).reshape(-1, NODES)
+            reaching = nodes[(scouts >= self.observed).any(0)].tolist()
+            within = nodes[(scouts <= self.observed).any(0)].tolist()
             first, last = sorted(
-                [
-                    min(nodes[(scouts >= self.observed).any(0)], default=nodes[-1]),
-                    max(nodes[(scouts <= self.observed).any(0)], default=nodes[0]),
-                ]
+                [min(reaching, default=nodes[-1]), max(within, default=nodes[0])]
             )
             # The scouts straddle the observed value within about 1.4 deviates.
             deviate = max(1.0, (last - first) / 2.8, (nodes[1] - nodes[0]) / 1.5)
             margin = (z - 0.6) * deviate
-            is_open = (nodes[[0, -1]] == (first, last)) & ~self.at_path_ends(nodes)
+            is_open = (nodes[_ENDS] == (first, last)) & ~self.at_path_ends(nodes)
             low, high = np.array([first - margin, last + margin])
             if not is_open.any():
                 break
@@ -74,17 +76,17 @@ class Experiment:
 
     def at_path_ends(self, nodes: FloatArray) -> BoolArray:
         """Whether the first node, and the last, are as far as the measure can go."""
-        return self.path.complete & (nodes[[0, -1]] == self.path.position[[0, -1]])
+        return self.path.complete & (nodes[_ENDS] == self.path.span)
 
     def distributions(
-        self, nodes: FloatArray, draws: int
+        self, tables: FloatArray, draws: int
     ) -> tuple[FloatArray, FloatArray]:
-        """Simulated statistics, and their probabilities at each node (one a row).
+        """Simulated statistics, and their probabilities at each node's table (a row).
 
         Every draw serves every node, weighted by its likelihood there against that
         under all nodes together. This gives smooth tails from few draws.
         """
-        tables = self._tables(nodes)
+        tables = tables.reshape(NODES, -1)
         log_ratios = np.log(tables / tables[NODES // 2])
         statistics, weights = [], []
         for drawn in self._draws(tables, -(-draws // NODES)):
@@ -102,13 +104,10 @@ class Experiment:
 
     def _spanning(self, low: float, high: float) -> FloatArray:
         self.path.extend(low, high)
-        first, last = self.path.position[[0, -1]]
+        first, last = self.path.span
         return np.linspace(
             min(max(low, first), last), max(min(high, last), first), NODES
         )
-
-    def _tables(self, nodes: FloatArray) -> FloatArray:
-        return np.ascontiguousarray(self.path.at(nodes).reshape(-1, NODES).T)
 
     def _draws(self, tables: FloatArray, per_node: int) -> Iterator[FloatArray]:
         """Flattened tables in chunks, going round the nodes in turn."""

@@ -5,8 +5,10 @@ rejected if the observed statistic lies in a tail of the statistics of tables dr
 from there. The estimate is the value at which the observed statistic is their median.
 """
 
+import math
 import zlib
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 from scipy import special
@@ -80,10 +82,10 @@ def _findings(
     nodes: FloatArray,
     draws: int,
 ) -> Calibration:
-    statistics, weights = experiment.distributions(nodes, draws)
     observed, tables = experiment.observed, experiment.path.at(nodes)
+    statistics, weights = experiment.distributions(tables, draws)
     at_ends = experiment.at_path_ends(nodes)
-    measured = measure.values(np.concatenate([tables, counts[..., None]], -1))
+    measured = measure.values(np.concatenate([tables, counts[None]]).transpose(1, 2, 0))
     values, plugin = np.maximum.accumulate(measured[:-1]), measured[-1]
     on_bounds = at_ends & experiment.path.reaches_ends()
     values[[0, -1]] = np.where(on_bounds, measure.bounds, values[[0, -1]])
@@ -112,20 +114,18 @@ def _findings(
     # A tie with the observed statistic counts half, as in a mid-p value.
     gap = statistics - observed
     above = weights @ np.where(abs(gap) <= tie, 0.5, 1.0 * (gap > 0))
-    median = Side(values, above, *about_end).crossing(0.0)
+    middle = Side(values, above, *about_end).crossing(0.0)
     if measure.log_scale and plugin in measure.bounds:
         # No table is more extreme than one with an empty cell, at any finite ratio.
-        median = float(np.log(plugin))
+        middle = float(np.log(plugin))
 
     centre = int(abs(above - 0.5).argmin())
-    noiseless = experiment.statistic(
-        experiment.nobs * tables[..., centre].reshape(1, -1)
-    )
+    noiseless = experiment.statistic(experiment.nobs * tables[centre].reshape(1, -1))
     mean = weights[centre] @ statistics
     spread = np.sqrt(weights[centre] @ (statistics - mean) ** 2)
-    bias = float(np.nan_to_num((mean - noiseless[0]) / spread))
-    widening = _widening(counts, bias)
-    return Calibration(median, sides[0], sides[1], widening, measure.log_scale)
+    bias = float((mean - noiseless[0]) / spread)
+    widening = _widening(counts, 0.0 if math.isnan(bias) else bias)
+    return Calibration(middle, sides[0], sides[1], widening, measure.log_scale)
 
 
 def _pvalues_of_bounds(
@@ -148,9 +148,9 @@ def _widening(counts: FloatArray, bias: float) -> float:
     In small samples the tables on it give a little too small a variance. And the
     `bias` that they give, in standard deviations, is itself somewhat in error.
     """
-    small_sample = _EXTRA_VARIANCE / (1 + np.median(counts) / 40)
-    factor = np.hypot(np.sqrt(1 + small_sample), _ERROR_OF_BIAS * bias)
-    return float(min(factor, _MOST_WIDENING))
+    small_sample = _EXTRA_VARIANCE / (1 + median(counts.ravel().tolist()) / 40)
+    factor = math.hypot(math.sqrt(1 + small_sample), _ERROR_OF_BIAS * bias)
+    return min(factor, _MOST_WIDENING)
 
 
 def _quantile(values: FloatArray, weights: FloatArray, level: float) -> float:

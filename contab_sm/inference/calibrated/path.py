@@ -5,10 +5,12 @@ between the roots of the probabilities.
 """
 
 import math
+from collections import deque
 
 import numpy as np
 
 from contab_sm._typing import BoolArray, FloatArray
+from contab_sm.autodiff.cells import dot
 from contab_sm.measures.base import Measure
 
 _DOWN_AND_UP = np.array([-1.0, 1.0])
@@ -32,8 +34,6 @@ class Path:
 
     Attributes
     ----------
-    position : ndarray
-        The signed distance of each vertex from the start, by rising measure.
     complete : ndarray of two bool
         Whether the measure can go no lower, and no higher.
     """
@@ -46,47 +46,51 @@ class Path:
         ends: tuple[float, float],
     ) -> None:
         """`guides` are the measures whose gradients lead down and up, to `ends`."""
-        self._guides, self._ends = guides, ends
-        self._unit = 1 / np.sqrt(nobs)
+        self._guides, self._ends = guides, np.array(ends)
+        self._unit = 1 / math.sqrt(nobs)
         self._longest = _LONGEST_UNSCALED_STEP / self._unit
         root = np.sqrt(start / start.sum())
-        self._roots = root[..., None]
-        self.position = np.zeros(1)
+        # The vertices by rising measure, and their signed distances from the start.
+        self._roots, self._positions = deque([root]), deque([0.0])
         self.complete = np.zeros(2, dtype=bool)
         self._step = np.full(2, min(_FIRST_STEP, self._longest))
-        self._tips = np.stack([root, root], -1)
+        self._tips = root[..., None].repeat(2, -1)
         self._value, self._heading, self._slope = self._survey(self._tips)
         self._flat, self._room = _FLAT * self._slope, self._room_left()
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The signed distances of the two tips from the start."""
+        return self._positions[0], self._positions[-1]
+
     def at(self, position: FloatArray) -> FloatArray:
-        """The probability tables at these distances, on the last axis."""
-        last = len(self.position) - 1
-        vertex = np.interp(position, self.position, np.arange(last + 1))
+        """The probability tables at these distances, along the first axis."""
+        roots, last = np.array(self._roots), len(self._roots) - 1
+        vertex = np.interp(position, self._positions, np.arange(last + 1))
         left = vertex.astype(int)
-        before, after = (
-            self._roots[..., x] for x in (left, np.minimum(left + 1, last))
-        )
-        tables = (before + (vertex - left) * (after - before)) ** 2
-        return tables / tables.sum((0, 1))
+        before, after = roots[left], roots[np.minimum(left + 1, last)]
+        tables = (before + (vertex - left)[:, None, None] * (after - before)) ** 2
+        return tables / tables.sum((1, 2), keepdims=True)
 
     def extend(self, low: float, high: float) -> None:
         """Follow the gradient until the path spans these distances, or must end."""
         for _ in range(_MOST_STEPS):
-            short = np.array([self.position[0] > low, self.position[-1] < high])
-            if not (moving := short & ~self.complete).any():
+            short = self._positions[0] > low, self._positions[-1] < high
+            moving = [x for x in (0, 1) if short[x] and not self.complete[x]]
+            if not moving:
                 return
             self._advance(moving)
-        self.complete |= moving
+        self.complete[moving] = True
 
-    def _advance(self, moving: BoolArray) -> None:
+    def _advance(self, moving: list[int]) -> None:
         # Stopping short of the end of the range keeps the path from crossing it.
         step = np.minimum(self._step, 0.95 * self._room)
         change = _DOWN_AND_UP * step * (self._unit / 2) * self._heading
         # No cell loses more than most of its mass in one step, so none empties.
         trial = self._tips * np.maximum(1 + change, 0.25)
-        trial /= np.sqrt(np.einsum("ijs,ijs->s", trial, trial))
+        trial /= np.sqrt(dot(trial, trial))
         value, heading, slope = self._survey(trial)
-        for side in np.flatnonzero(moving).tolist():
+        for side in moving:
             if _DOWN_AND_UP[side] * (value[side] - self._value[side]) > 0:
                 self._append(side, trial[..., side])
                 self._value[side], self._slope[side] = value[side], slope[side]
@@ -104,25 +108,28 @@ class Path:
 
     def further_change(self) -> FloatArray:
         """How far the measure might still move in two standard errors past each tip."""
-        return np.nan_to_num(2 * self._slope * self._unit)
+        return np.fmax(2 * self._unit * self._slope, 0.0)
 
     def _room_left(self) -> FloatArray:
         """The distance to each end of the range, if the slope were to last."""
+        if self._guides[1].log_scale:
+            return np.full(2, np.inf)
         room = abs(self._value - self._ends) / (self._slope * self._unit)
-        return np.where(self._guides[1].log_scale | np.isnan(room), np.inf, room)
+        return np.fmin(room, np.inf)  # a NaN sets no limit
 
     def _append(self, side: int, root: FloatArray) -> None:
         move = (root - self._tips[..., side]).ravel()
         length = 2 * math.sqrt(move @ move) / self._unit
         self._tips[..., side] = root
         # A ratio grows without end as a cell empties, while the table hardly moves.
-        self.complete[side] |= self._guides[1].log_scale and length < _NEGLIGIBLE
+        if self._guides[1].log_scale and length < _NEGLIGIBLE:
+            self.complete[side] = True
         if side:
-            self._roots = np.concatenate([self._roots, root[..., None]], -1)
-            self.position = np.concatenate([self.position, self.position[-1:] + length])
+            self._roots.append(root)
+            self._positions.append(self._positions[-1] + length)
         else:
-            self._roots = np.concatenate([root[..., None], self._roots], -1)
-            self.position = np.concatenate([self.position[:1] - length, self.position])
+            self._roots.appendleft(root)
+            self._positions.appendleft(self._positions[0] - length)
 
     def _survey(self, roots: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """At both tips: the value, the unit gradient, and the gradient's length."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -19,16 +18,6 @@ def chunks(count: int, cells: int, limit: int = _CHUNK_CELLS) -> Iterator[slice]
     """Split `count` tables of `cells` cells into runs of about `limit` cells."""
     size = max(1, limit // cells)
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
-
-
-@functools.cache
-def reuse_freed_memory() -> None:
-    """Keep glibc from giving each chunk's arrays back to the system, and asking again.
-
-    That would add a third to the time of a batch. It holds on to twice the largest
-    block yet freed, so freeing one of 8 MB, which is never touched, is enough.
-    """
-    np.empty(8 * 2**20, dtype=np.uint8)
 
 
 def reciprocal(x: FloatArray) -> FloatArray:

@@ -1,18 +1,20 @@
 """The one routine that takes counts to estimates, for one table or for millions."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from contab_sm._messages import say
 from contab_sm._typing import FloatArray
-from contab_sm.autodiff.cells import chunks, reuse_freed_memory
+from contab_sm.autodiff.cells import chunks
 from contab_sm.inference.calibrated.inversion import USUAL_ALPHA, calibrate
 from contab_sm.inference.estimators import CALIBRATED, PLUGIN, Estimator
 from contab_sm.inference.moments import Moments, moments
 from contab_sm.inference.progress import progress
 from contab_sm.inference.sample import Sample
+from contab_sm.inference.tuning import tuned_for_batches
 from contab_sm.measures.base import Measure
 from contab_sm.sampling.base import Sampling
 from contab_sm.sampling.multinomial import MULTINOMIAL
@@ -75,9 +77,7 @@ def fit(
         [None] * len(estimators),
         sampling,
     )
-    if count > 1:
-        reuse_freed_memory()
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), tuned_for_batches() if count > 1 else nullcontext():
         for part in chunks(count, rows * columns, _CHUNK_CELLS):
             cells = counts[part].transpose(1, 2, 0)
             at = moments(measure, cells, order, sampling.take(part))

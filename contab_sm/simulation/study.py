@@ -51,15 +51,16 @@ class Study:
         outside = (estimates < low - _RANGE_TOLERANCE) | (
             estimates > high + _RANGE_TOLERANCE
         )
-        terms = [defined, outside, error, squared, squared**2]
-        terms += [baseline, baseline**2, baseline * squared]
+        sums = [x.sum(1) for x in (defined, outside, error, squared)]
+        sums += [_dot(squared, squared), baseline.sum(1)]
+        sums += [_dot(baseline, baseline), _dot(baseline, squared)]
         for method in self.intervals:
             lower, upper = self._limits(fitted, method, rng)
             exists = ~np.isnan(lower)
             width = np.where(exists, upper - lower, 0.0)
             covers = (lower <= self.truth) & (self.truth <= upper)
-            terms += [covers, exists, width, width**2]
-        return np.array(np.broadcast_arrays(*(x.sum(1) for x in terms)), dtype=float)
+            sums += [covers.sum(1), exists.sum(1), width.sum(1), _dot(width, width)]
+        return np.array(np.broadcast_arrays(*sums), dtype=float)
 
     def _limits(self, fitted: Fit, method: str, rng: np.random.Generator) -> FloatArray:
         if method == "wald":
@@ -118,6 +119,10 @@ class Study:
                     f"width_{method}_mcse": _error(squares / exists - width**2, exists),
                 }
         return figures
+
+
+def _dot(left: FloatArray, right: FloatArray) -> FloatArray:
+    return np.einsum("er,er->e", left, right)
 
 
 def _error(variance: FloatArray, count: FloatArray) -> FloatArray:

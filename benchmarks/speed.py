@@ -123,12 +123,13 @@ def calibrated_interval() -> None:
 
 
 def importing() -> None:
-    def run(module: str) -> None:
-        subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+    def run(statement: str) -> None:
+        subprocess.run([sys.executable, "-c", statement], check=True)
 
-    peer = "statsmodels.stats.contingency_tables"
-    ratio = time_ratio(partial(run, "contab_sm"), partial(run, peer))
-    report("import contab_sm: time over that of statsmodels' tables", ratio)
+    peer = partial(run, "import statsmodels.stats.contingency_tables")
+    for statement in "import contab_sm", "from contab_sm import *":
+        ratio = time_ratio(partial(run, statement), peer)
+        report(f"{statement}: time over that of statsmodels' tables", ratio)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,9 @@
 The names in ``__all__`` are the public interface. The modules behind them are not.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from contab_sm import _released, datasets
 from contab_sm import accessor as _accessor  # noqa: F401  (registers df.contab)
 from contab_sm._checks import ContingencyWarning
@@ -49,8 +52,10 @@ from contab_sm.results.several import MeasureResults
 from contab_sm.results.single import MeasureResult
 from contab_sm.simulation.findings import SimulationResults
 from contab_sm.simulation.run import simulate
-from contab_sm.table.stratified import StratifiedTable
-from contab_sm.table.two_way import ContingencyTable
+
+if TYPE_CHECKING:
+    from contab_sm.table.stratified import StratifiedTable
+    from contab_sm.table.two_way import ContingencyTable
 
 __version__ = "0.2.0"
 
@@ -111,3 +116,18 @@ __all__ = [
     "plot_association_matrix",
     "simulate",
 ]
+
+# These load statsmodels' tables and with them scipy.stats, a third of the time of
+# importing everything. Batches, simulations and their workers never need them.
+_LOADED_ON_USE = {"ContingencyTable": "two_way", "StratifiedTable": "stratified"}
+
+if not TYPE_CHECKING:  # so that a type checker still finds a misspelt name
+
+    def __getattr__(name: str) -> type:
+        if name not in _LOADED_ON_USE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = importlib.import_module(f"contab_sm.table.{_LOADED_ON_USE[name]}")
+        return globals().setdefault(name, getattr(module, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LOADED_ON_USE})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,8 +13,10 @@ from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures.base import Measure
 from contab_sm.results.several import MeasureResults
 from contab_sm.results.single import MeasureResult
-from contab_sm.table.stratified import StratifiedTable
-from contab_sm.table.two_way import ContingencyTable
+
+if TYPE_CHECKING:
+    from contab_sm.table.stratified import StratifiedTable
+    from contab_sm.table.two_way import ContingencyTable
 
 
 @pd.api.extensions.register_dataframe_accessor("contab")
@@ -50,6 +52,8 @@ class ContabAccessor:
         array([[1., 1.],
                [0., 3.]])
         """
+        from contab_sm import ContingencyTable  # loaded on first use
+
         return ContingencyTable.from_data(
             self._frame,
             rows=rows,
@@ -84,6 +88,8 @@ class ContabAccessor:
         >>> df.contab.stratified("a", "b", "site").marginal.nobs
         5.0
         """
+        from contab_sm import StratifiedTable  # loaded on first use
+
         return StratifiedTable.from_data(
             self._frame,
             rows=rows,

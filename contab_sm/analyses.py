@@ -16,7 +16,6 @@ from contab_sm.results.matrix import estimate_pairs
 from contab_sm.results.order import warn_of_order
 from contab_sm.results.several import MeasureResults, estimate_groups
 from contab_sm.results.single import MeasureResult
-from contab_sm.table.two_way import ContingencyTable
 
 CRAMER_V = CramerV()
 
@@ -90,6 +89,8 @@ def estimate(
     )
     crossed = count(as_source(data, request), request)
     if by is None:
+        from contab_sm import ContingencyTable  # loaded on first use
+
         return ContingencyTable(crossed.counts).estimate(measure, estimator)
     results = estimate_groups(measure, crossed.counts, crossed.keys, estimator)
     warn_of_order(measure, results[0]._counts)

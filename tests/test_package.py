@@ -63,11 +63,22 @@ def test_importing_needs_no_extra():
     # Our dependencies import some optional packages of their own accord.
     script = (
         "import sys, statsmodels.stats.contingency_tables; before = set(sys.modules); "
-        "import contab_sm; print(*set(sys.modules) - before)"
+        "import contab_sm; from contab_sm import *; print(*set(sys.modules) - before)"
     )
     loaded = set(run(sys.executable, "-c", script).split())
     assert "contab_sm" in loaded
     assert not loaded & {"matplotlib", "rpy2", "openpyxl", "polars", "duckdb", "dask"}
+
+
+def test_the_tables_and_scipy_stats_load_on_first_use():
+    script = (
+        "import sys, contab_sm as cs; loaded = lambda: 'scipy.stats' in sys.modules; "
+        "cs.estimate_many(cs.CramerV(), [[[1, 2], [3, 4]]]); "
+        "print(loaded(), set(cs.__all__) <= set(dir(cs)), hasattr(cs, 'Table')); "
+        "from contab_sm import *; print(loaded(), StratifiedTable.__name__)"
+    )
+    printed = run(sys.executable, "-c", script).split()
+    assert printed == ["False", "True", "False", "True", "StratifiedTable"]
 
 
 def test_public_names_have_examples():

@@ -60,6 +60,15 @@ class Variable:
         positions = np.where(kept, np.cumsum(kept) - 1, -1)
         return self.recoded(positions, self.labels[kept])
 
+    def with_codes(self, codes: Codes) -> "Variable":
+        """The same labels for other entries, quicker than by `replace`."""
+        return Variable(**{**vars(self), "codes": codes})
+
+    def narrowed(self) -> "Variable":
+        """With its codes in the narrowest type, which is the quickest to count."""
+        narrowest = _code_type(len(self.labels))
+        return self.with_codes(self.codes.astype(narrowest, copy=False))
+
     def totals(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
         """The sum of the entries' `amounts` for each label."""
         slots = self.codes.astype(np.intp) + 1
@@ -123,7 +132,11 @@ def plain_index(labels: Any) -> pd.Index:
 
 def recode(codes: Codes, positions: Codes, levels: int) -> Codes:
     """Look codes up in `positions`, keeping -1, in the narrowest type that fits."""
-    return np.append(positions, -1).astype(np.min_scalar_type(-levels - 1))[codes]
+    return np.append(positions, -1).astype(_code_type(levels))[codes]
+
+
+def _code_type(levels: int) -> np.dtype[Any]:
+    return np.min_scalar_type(-levels - 1)
 
 
 def concatenated(pieces: Sequence[Variable]) -> Variable:

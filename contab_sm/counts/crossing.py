@@ -1,5 +1,6 @@
 """From a tally to labelled counts: order, missing values, groups and notes."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -160,7 +161,7 @@ def dense(codes: list[Codes], shape: list[int], amounts: FloatArray) -> FloatArr
     """The cells' `amounts` in an array, with an axis for each array of codes."""
     if not all(shape):
         return np.zeros(shape)
-    values = np.bincount(np.ravel_multi_index(codes, shape), amounts, np.prod(shape))
+    values = np.bincount(np.ravel_multi_index(codes, shape), amounts, math.prod(shape))
     return values.astype(float, copy=False).reshape(shape)
 
 

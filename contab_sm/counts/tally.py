@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -103,16 +103,18 @@ def condensed(tally: Tally) -> Tally:
             cells, codes = number_cells(keys)
             totals = [np.bincount(cells, x).astype(float, copy=False) for x in amounts]
     rest = iter(totals[1:])
-    return replace(
-        tally,
+    return Tally(
         keys={
-            name: replace(key, codes=at)
+            name: key.with_codes(at)
             for (name, key), at in zip(tally.keys.items(), codes, strict=True)
         },
         records=totals[0],
         sums={name: next(rest) for name in tally.sums},
         squares={name: next(rest) for name in tally.squares},
         nonzero={name: next(rest) for name in tally.nonzero},
+        faults=tally.faults,
+        notes=tally.notes,
+        products=tally.products,
     )
 
 
@@ -123,7 +125,8 @@ def _dense(
     size = math.prod(shape)
     # Narrow integers, in pieces that stay in the cache, are several times as fast.
     dtype = np.min_scalar_type(-size - 1)
-    step = max(_CHUNK, 4 * size)
+    # Records without amounts are counted in twos, so twice as many fit.
+    step = max(_CHUNK * (2 if len(amounts) == 1 else 1), 4 * size)
     totals = np.zeros((len(amounts), size))
     for start in range(0, len(keys[0].codes), step):
         piece = slice(start, start + step)
@@ -132,12 +135,29 @@ def _dense(
             cells *= length
             cells += key.codes[piece]
             cells += 1
-        cells = cells.astype(np.intp)
+        if len(amounts) > 1:
+            cells = cells.astype(np.intp)  # or each bincount would do it
         for total, amount in zip(totals, amounts, strict=True):
-            total += np.bincount(cells, None if amount is None else amount[piece], size)
-    occupied = np.flatnonzero(totals[0])
+            if amount is None:
+                total += _frequencies(cells, size)
+            else:
+                total += np.bincount(cells, amount[piece], size)
+    occupied = totals[0].nonzero()[0]
     codes = [at - 1 for at in np.unravel_index(occupied, shape)]
     return codes, list(totals[:, occupied])
+
+
+def _frequencies(cells: Codes, size: int) -> Codes:
+    """``np.bincount``, which takes two records at a time if there are few cells."""
+    half = len(cells) // 2
+    if 2 * size**2 > min(half, _CHUNK // 2):
+        return np.bincount(cells, minlength=size)
+    pairs = np.multiply(cells[:half], size, dtype=np.int16)
+    pairs += cells[half : 2 * half]
+    both = np.bincount(pairs, minlength=size**2).reshape(size, size)
+    counts = both.sum(0) + both.sum(1)
+    counts[cells[-1]] += len(cells) % 2
+    return counts
 
 
 def number_cells(keys: Sequence[Variable]) -> tuple[Codes, list[Codes]]:

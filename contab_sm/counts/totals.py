@@ -53,10 +53,12 @@ def strip_totals(
     """
     axes = [axis.copy() for axis in axes]
     margins = values.ndim == 2 and _has_margins(values, *axes)
-    on_both_sides = set.intersection(*({*map(_text, x.tolist())} for x in axes[-2:]))
+    # Listing an index is slow if it is categorical, so it is done once.
+    names = [axis.tolist() for axis in axes]
+    on_both_sides = set.intersection(*({*map(_text, x)} for x in names[-2:]))
     notes: list[str] = []
     for axis, side in enumerate(_SIDES[-values.ndim :]):
-        if found := _subtotals(_lines(values, axis), axes[axis]):
+        if found := _subtotals(_lines(values, axis), names[axis]):
             notes.append(
                 note(
                     "totals",
@@ -67,9 +69,10 @@ def strip_totals(
             )
             values = np.delete(values, found, axis)
             axes[axis] = _without(axes[axis], found)
+            names[axis] = axes[axis].tolist()
         lines, labels = _lines(values, axis), axes[axis]
-        total = len(labels) - 1 if margins else _named_total(lines, labels)
-        if total is None and (doubt := _doubt(lines, labels, on_both_sides)):
+        total = len(labels) - 1 if margins else _named_total(lines, names[axis])
+        if total is None and (doubt := _doubt(lines, names[axis], on_both_sides)):
             notes.append(
                 warning(
                     "doubtful totals",
@@ -122,11 +125,9 @@ def _lines(values: FloatArray, axis: int) -> FloatArray:
     return np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1)
 
 
-def _subtotals(lines: FloatArray, labels: pd.Index) -> list[int]:
+def _subtotals(lines: FloatArray, labels: list[Hashable]) -> list[int]:
     """The lines named like totals that sum a run of lines just before or after them."""
-    if labels.dtype.kind != "O":
-        return []
-    named = np.array([may_be_subtotal(label) for label in labels.tolist()])
+    named = np.array([may_be_subtotal(label) for label in labels])
     if not named[:-1].any():
         return []
     has_grand_total = is_total_word(labels[-1])
@@ -179,8 +180,8 @@ def _has_margins(values: FloatArray, rows: pd.Index, columns: pd.Index) -> bool:
     )
 
 
-def _named_total(lines: FloatArray, labels: pd.Index) -> int | None:
-    for position, label in reversed(list(enumerate(labels.tolist()))):
+def _named_total(lines: FloatArray, labels: list[Hashable]) -> int | None:
+    for position, label in reversed(list(enumerate(labels))):
         if is_total_word(label) and sums_the_rest(
             lines, position, rounding_slack(lines)
         ):
@@ -191,8 +192,10 @@ def _named_total(lines: FloatArray, labels: pd.Index) -> int | None:
     return None
 
 
-def _doubt(lines: FloatArray, labels: pd.Index, on_both_sides: set[str]) -> str | None:
-    for line, label in zip(lines, labels.tolist(), strict=True):
+def _doubt(
+    lines: FloatArray, labels: list[Hashable], on_both_sides: set[str]
+) -> str | None:
+    for line, label in zip(lines, labels, strict=True):
         text = _text(label)
         # As when a category was dropped after the margins were added.
         like_a_margin = (
@@ -204,6 +207,5 @@ def _doubt(lines: FloatArray, labels: pd.Index, on_both_sides: set[str]) -> str 
         if like_a_margin or _TOTAL.fullmatch(text):
             return f"{label!r} is not the sum of the others, and is taken as a category"
     if ends_in_sums(lines, min(rounding_slack(lines), 0.02 * lines[-1].max())):
-        last = labels.tolist()[-1]
-        return f"{last!r} is the sum of the others, but is taken as a category"
+        return f"{labels[-1]!r} is the sum of the others, but is taken as a category"
     return None

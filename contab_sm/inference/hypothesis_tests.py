@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 from scipy.sparse import csgraph
 
 from contab_sm._typing import FloatArray
@@ -185,7 +186,9 @@ def monte_carlo_independence(
         )
     counts = occupied_part(counts)
     expected = expected_counts(counts).ravel()
-    null = stats.random_table(counts.sum(1).astype(int), counts.sum(0).astype(int))
+    null = scipy.stats.random_table(
+        counts.sum(1).astype(int), counts.sum(0).astype(int)
+    )
     return _monte_carlo(
         independence(counts),
         counts.size,

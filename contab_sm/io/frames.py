@@ -63,8 +63,9 @@ class PandasSource(FrameSource):
         all_ = self.records(
             list({name: 0 for keys in sets for name in keys}), sums, squares
         )
+        narrow = {name: key.narrowed() for name, key in all_.keys.items()}
         for keys in sets:
-            chosen = {name: all_.keys[name] for name in keys}
+            chosen = {name: narrow[name] for name in keys}
             yield condensed(replace(all_, keys=chosen))
 
     def levels(self, names: Names) -> dict[Hashable, int]:

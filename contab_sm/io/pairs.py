@@ -104,7 +104,7 @@ class Pairs:
         axes = [self.axes[i], self.axes[j]]
         for side, column in enumerate(sides):
             used = np.bincount(codes[side][both], minlength=len(axes[side])) > 0
-            if not (used.all() or column.categories.declared):
+            if not (column.categories.declared or used.all()):
                 codes[side], axes[side] = (
                     (used.cumsum() - 1)[codes[side]],
                     axes[side][used],

@@ -38,6 +38,16 @@ def test_any_number_of_keys_agrees_with_groupby(count, levels, pieces):
     assert_array_equal(as_frame(tally), expected)
 
 
+@pytest.mark.parametrize("levels", [(1, 1), (4, 5), (7, 15), (10, 11)])
+@pytest.mark.parametrize("count", [70_000, 70_001, 2**17 + 1, 300_001])
+def test_many_records_in_few_cells_agree_with_groupby(count, levels):
+    frame = pd.DataFrame(np.random.default_rng(count).integers(-1, levels, (count, 2)))
+    expected = frame.groupby([0, 1]).size().reset_index(name="records")
+    source = PandasSource(frame.mask(frame < 0))
+    for tally in source.tally([0, 1]), *source.tally_sets([[0, 1]]):
+        assert_array_equal(as_frame(tally), expected)
+
+
 def test_faults_are_counted_and_only_negative_entries_are_summed():
     frame = pd.DataFrame({"k": 1, "w": [3, np.nan, -1, np.inf, -np.inf]})
     tally = PandasSource(frame).tally(["k"], ["w"], ["w"])

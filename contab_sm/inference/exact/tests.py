@@ -1,7 +1,8 @@
 """Fisher's and McNemar's exact tests."""
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from contab_sm._messages import either, say
 from contab_sm._typing import FloatArray
@@ -37,7 +38,7 @@ def fisher(
                 f"Fisher's exact test takes at most {_MOST_IN_TWO_BY_TWO:,} "
                 "observations. Use Pearson's test."
             )
-        pvalue = stats.fisher_exact(counts.astype(np.int64), alternative)[1]
+        pvalue = scipy.stats.fisher_exact(counts.astype(np.int64), alternative)[1]
     else:
         try:
             pvalue = tail_probability(counts, most_steps)
@@ -81,6 +82,6 @@ def mcnemar(counts: FloatArray) -> HypothesisTest:
         )
     total = totals.sum()
     fewer = float(min(above.sum(), total - above.sum()))
-    pvalue = min(2 * float(stats.binom.cdf(fewer, total, 0.5)), 1.0)
+    pvalue = min(2 * float(scipy.stats.binom.cdf(fewer, total, 0.5)), 1.0)
     name = "Symmetry (McNemar's exact)"
     return HypothesisTest(name, fewer, len(totals), pvalue, distribution="exact")

@@ -178,14 +178,17 @@ def _arrow_text_codes(text: Any) -> tuple[Codes, pd.Index]:
 
     if str(text.type) == "string_view":
         text = text.cast("large_string")
-    labels = text[:_PIECE].unique().drop_null()
-    codes = pc.index_in(text, labels)
-    if codes.null_count > text.null_count:
+    encoded, rest = text[:_PIECE].dictionary_encode().combine_chunks(), text[_PIECE:]
+    found = pc.index_in(rest, encoded.dictionary)
+    pieces = [encoded.indices, *found.chunks]
+    if found.null_count > rest.null_count:
         encoded = text.dictionary_encode().combine_chunks()
-        codes, labels = encoded.indices, encoded.dictionary
-    if codes.null_count:
-        codes = codes.fill_null(-1)
-    return codes.to_numpy(), pd.Index(pd.arrays.ArrowExtensionArray(labels))
+        pieces = [encoded.indices]
+    codes = np.concatenate(
+        [(x.fill_null(-1) if x.null_count else x).to_numpy() for x in pieces],
+        dtype=_code_type(len(encoded.dictionary)),
+    )
+    return codes, pd.Index(pd.arrays.ArrowExtensionArray(encoded.dictionary))
 
 
 def _arrow_dictionary(name: Hashable, arrow: Any) -> Variable:

@@ -103,12 +103,11 @@ class Pairs:
         both = (codes[0] >= 0) & (codes[1] >= 0) & (domain == 0)
         axes = [self.axes[i], self.axes[j]]
         for side, column in enumerate(sides):
-            used = np.bincount(codes[side][both], minlength=len(axes[side])) > 0
-            if not (column.categories.declared or used.all()):
-                codes[side], axes[side] = (
-                    (used.cumsum() - 1)[codes[side]],
-                    axes[side][used],
-                )
+            cells = np.bincount(codes[side][both], minlength=len(axes[side]))
+            if not column.categories.declared and np.count_nonzero(cells) < len(cells):
+                used = cells > 0
+                codes[side] = (used.cumsum() - 1)[codes[side]]
+                axes[side] = axes[side][used]
         shape, totals = (len(axes[0]), len(axes[1])), None
         amounts = (
             tally.records if request.weights is None else tally.sums[request.weights]

@@ -1,5 +1,7 @@
 """The sparse tally, and the step from it to labelled counts."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +84,16 @@ def test_each_cell_is_told_where_it_went(missing):
     np.add.at(placed, places, tally.sums["w"][used])
     assert_allclose(placed, expected.values, rtol=1e-12)
     assert_allclose(crossed.counts.values, expected.values, rtol=1e-12)
+
+
+@pytest.mark.parametrize("late", [0, 1, 200])
+@pytest.mark.parametrize("dtype", ["string[pyarrow]", object])
+def test_labels_that_first_occur_late_are_counted(late, dtype):
+    pytest.importorskip("pyarrow")
+    labels = ["a", None, "b"] * 20_000 + [f"late {i}" for i in range(late)] + [None]
+    tally = PandasSource(pd.DataFrame({"x": pd.Series(labels, dtype=dtype)})).tally(
+        ["x"]
+    )
+    key = tally.keys["x"]
+    found = [key.labels[code] if code >= 0 else None for code in key.codes]
+    assert dict(zip(found, tally.records, strict=True)) == Counter(labels)

@@ -9,6 +9,8 @@ from collections.abc import Callable, Collection
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from contab_sm._messages import say
 
 
@@ -53,6 +55,11 @@ def check_count(name: str, value: Any, minimum: int = 1) -> int:
     return int(
         check_number(name, value, allowed, lambda x: x >= minimum and x.is_integer())
     )
+
+
+def is_several(value: object) -> bool:
+    """Whether an argument that takes one value or a list of them was given a list."""
+    return np.iterable(value) and not isinstance(value, str)
 
 
 def check_alpha(alpha: Any) -> float:

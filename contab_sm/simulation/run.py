@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from contab_sm._checks import check_alpha, check_count
+from contab_sm._checks import check_alpha, check_count, is_several
 from contab_sm._typing import FloatArray, Seed
 from contab_sm.autodiff.cells import chunks
 from contab_sm.counts.labelled import read_counts
@@ -176,7 +176,7 @@ def _suits(estimator: Estimator, measure: Measure) -> bool:
 
 
 def _listed(value: Any) -> list[Any]:
-    return list(value) if np.iterable(value) and not isinstance(value, str) else [value]
+    return list(value) if is_several(value) else [value]
 
 
 def _distinct(name: str, values: Sequence[Any]) -> Sequence[Any]:

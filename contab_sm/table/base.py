@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
+from contab_sm._checks import is_several
 from contab_sm.counts.labelled import Counts
 from contab_sm.inference.estimators import EstimatorLike
 from contab_sm.measures.base import Measure
@@ -31,8 +31,8 @@ class MeasureMethods:
         self, kind: Callable[..., Measure], estimator: EstimatorLike, **settings: Any
     ) -> MeasureResult | MeasureResults:
         for name in ("lam", "theta"):
-            given = settings.get(name)
-            if np.iterable(given) and not isinstance(given, str):
+            given: Any = settings.get(name)
+            if is_several(given):
                 measures = [kind(**{**settings, name: value}) for value in given]
                 if not measures:
                     raise ValueError(f"{name} must hold at least one value.")

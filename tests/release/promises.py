@@ -4,7 +4,7 @@ The tests run these functions on today's code. To record a release, run this fil
 with that release first on the path, and with the oldest versions of its dependencies,
 whose pickles the newer ones read::
 
-    PYTHONPATH=checkout python tests/release/promises.py tests/release/COMMIT
+    PYTHONPATH=checkout python tests/release/promises.py tests/release/NAME
 """
 
 import contextlib
@@ -35,7 +35,9 @@ ESTIMATORS += ["jeffreys", "perks", "fienberg_holland"]
 METHODS = """cramer_f prv geo_prv symmetry_phi partial_symmetry_phi
 marginal_homogeneity_phi cramer_v tschuprow_t contingency_coefficient
 goodman_kruskal_tau goodman_kruskal_lambda uncertainty_coefficient somers_d
-goodman_kruskal_gamma kendall_tau_b stuart_tau_c yule_q yule_y cohen_kappa""".split()  # noqa: SIM905
+goodman_kruskal_gamma kendall_tau_b stuart_tau_c yule_q yule_y cohen_kappa
+scott_pi gwet_ac brennan_prediger krippendorff_alpha odds_ratio risk_ratio
+risk_difference pearson_r spearman_rho""".split()  # noqa: SIM905
 
 
 def _parameters(function):
@@ -74,7 +76,8 @@ def interface():
             if not attribute.startswith("_"):
                 found[f"{name}.{attribute}"] = []
     # Users are handed these, and never call the classes.
-    for name in ("MeasureResult", "MeasureResults", "SimulationResults", "Comparison"):
+    handed = "MeasureResult", "MeasureResults", "SimulationResults", "Comparison"
+    for name in (*handed, "ModelFit", "PooledResult"):
         found[f"cs.{name}"] = []
     return found
 
@@ -107,6 +110,57 @@ def numbers():
     return found
 
 
+def survey_records():
+    """Two strata of four clusters, with a jackknife's replicate weights."""
+    i = np.arange(240)
+    records = pd.DataFrame({"x": i % 3, "y": (i % 3 + i * i // 7 % 5 // 3) % 3})
+    records = records.assign(cluster=i // 30, stratum=i // 120, w=1.0 + i % 7)
+    for cluster in range(8):
+        records[f"r{cluster}"] = records.w * (records.cluster != cluster) * 8 / 7
+    return records
+
+
+def survey_table(design):
+    return cs.ContingencyTable.from_data(
+        survey_records(), rows="x", columns="y", design=design
+    )
+
+
+def survey_objects():
+    designs = {
+        "clusters": cs.SurveyDesign("w", strata="stratum", clusters="cluster"),
+        "weights alone": cs.SurveyDesign("w"),
+        "replicates": cs.ReplicateDesign("w", [f"r{i}" for i in range(8)], "jk1"),
+    }
+    found = {}
+    for name, design in designs.items():
+        table = survey_table(design)
+        found |= {
+            f"design of {name}": design,
+            f"table of {name}": table,
+            f"result of {name}": table.cohen_kappa(),
+            f"test of {name}": table.test_nominal_association(),
+            f"domains of {name}": cs.estimate(
+                survey_records(), cs.CramerV(), "x", "y", "stratum", design=design
+            ),
+        }
+    return found
+
+
+def strata_objects():
+    strata = cs.StratifiedTable({"a": [[12, 8], [6, 14]], "b": [[9, 3], [7, 9]]})
+    used = strata.pooled(cs.RiskDifference())
+    used.summary()
+    return {
+        "strata": strata,
+        "pooled odds ratio": strata.pooled(cs.OddsRatio()),
+        "pooled tau": strata.pooled(cs.KendallTauB()),
+        "used pooled result": used,
+        "results of strata": strata.estimate(cs.RiskRatio()),
+        "test of strata": strata.test_association(),
+    }
+
+
 @functools.cache
 def objects():
     """One or more of each kind of public object."""
@@ -124,7 +178,16 @@ def objects():
         and issubclass(kind, cs.Measure)
         and kind not in (cs.Measure, cs.CustomMeasure)
     }
-    return measures | {
+    calibrated = small.symmetry_phi(estimator="calibrated")
+    calibrated.summary()
+    return {
+        **measures,
+        **survey_objects(),
+        **strata_objects(),
+        "calibrated result": calibrated,
+        "model": table.fit_model("conditional_symmetry"),
+        "fitted model": table.fit_model("quasi_symmetry"),
+        "exact test": small.test_nominal_association(method="exact"),
         "weighted kappa": cs.CohenKappa("quadratic"),
         "Bergsma's V": cs.CramerV(bergsma=True),
         "custom measure": cs.CustomMeasure(np.trace, name="Trace", bounds=(0, 1)),
@@ -158,8 +221,17 @@ def figures(item):
         found = figures(cs.ContingencyTable(TABLES["square"]).prv(estimator=item))
     elif isinstance(item, cs.ContingencyTable):
         found = [*item.table.flat, item.nobs, *figures(item.cramer_f())]
+    elif isinstance(item, cs.SurveyDesign | cs.ReplicateDesign):
+        found = figures(survey_table(item))
+    elif isinstance(item, cs.StratifiedTable):
+        found = [item.nobs, *figures(item.pooled(cs.OddsRatio()))]
+    elif isinstance(item, cs.ModelFit):
+        found = [item.deviance, item.df, *np.ravel(item.fitted), *np.ravel(item.params)]
     elif isinstance(item, cs.MeasureResult):
         found = [*item.summary_frame().to_numpy().flat, item.concentration or 0]
+        if abs(item.design_effect - 1) > 0:
+            # A survey's limits use t, which SciPy 1.11 has right to only 9 digits.
+            found = [item.estimate, item.std_err, item.design_effect]
         found += figures(item.test) if item.test else []
     elif isinstance(item, cs.MeasureResults):
         found = [number for result in item for number in figures(result)]

@@ -126,8 +126,10 @@ def analyse_parquet(path: str) -> tuple[float, float, int]:
     """The sample size, the seconds taken, and this process's peak in bytes."""
     import duckdb
 
+    from contab_sm import ContingencyTable
+
     start = time.perf_counter()
-    result = cs.ContingencyTable.from_data(duckdb.read_parquet(path)).cramer_f()
+    result = ContingencyTable.from_data(duckdb.read_parquet(path)).cramer_f()
     taken = time.perf_counter() - start
     return result.nobs, taken, peak_memory()
 

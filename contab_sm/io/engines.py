@@ -126,6 +126,9 @@ class EngineSource(FrameSource):
         columns = [column.to_list() for column in _collect(first).iter_columns()]
         return pd.DataFrame(dict(zip(names, columns, strict=True)))
 
+    def may_hold_numbers(self, name: Hashable) -> bool:
+        return bool(self._types[name] != nw.String)
+
     def _aliased(self, names: Names) -> list[str]:
         return [self._aliases[name] for name in names]
 

@@ -46,6 +46,10 @@ class Source(ABC):
     def head(self) -> pd.DataFrame:
         """The first records, by which to judge what the columns hold."""
 
+    def may_hold_numbers(self, name: Hashable) -> bool:
+        """False if a column's type rules numbers out, which saves reading `head`."""
+        return True
+
     def cross(
         self, tally: Tally, request: Request, keep: BoolArray | None = None
     ) -> Crossed:

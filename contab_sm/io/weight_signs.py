@@ -39,7 +39,7 @@ def _frequency_notes(
         for name in source.names
         if unnamed or (name not in request.keys and is_frequency_name(name))
     ]
-    if not candidates:
+    if not any(map(source.may_hold_numbers, candidates)):
         return ()
     head = source.head()
     records_a_cell = tally.records.sum() / len(tally)

@@ -42,6 +42,7 @@ def _run(argv: Sequence[str] | None) -> int:
     source = f"{args.file}: " if args.file else ""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ContingencyWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # they are for programmers
         try:
             table = read(args)
             source = ""

@@ -43,13 +43,11 @@ class LabelledSource(TypedSource):
     def _read(self, path: Path, kind: str, **options: Any) -> Any:
         pyreadstat = import_extra("pyreadstat", "files")
         read = getattr(pyreadstat, f"read_{kind}")
+        # pyreadstat 1.2 does not export the errors that are its own.
+        own_error = getattr(pyreadstat, "PyreadstatError", pyreadstat.ReadstatError)
         try:
             return read(str(path), encoding=self._encoding, **options)
-        except (
-            pyreadstat.ReadstatError,
-            pyreadstat.PyreadstatError,
-            UnicodeError,
-        ) as error:
+        except (pyreadstat.ReadstatError, own_error, UnicodeError) as error:
             raise ValueError(
                 say(
                     "The file cannot be read as .{} ({}). If it is sound, name its "

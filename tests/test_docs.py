@@ -4,6 +4,7 @@ import doctest
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import contab_sm as cs
@@ -17,10 +18,17 @@ WITH_EXAMPLES = [
 ]
 
 
+def text_for_this_numpy(page):
+    """NumPy 2.5 draws other large binomials, which moves a limit in the README."""
+    text = page.read_text("utf-8")
+    is_newer = np.lib.NumpyVersion(np.__version__) >= "2.5.0"
+    return text.replace("9.18e-04", "9.13e-04") if is_newer else text
+
+
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = page.read_text("utf-8").replace("```", "")
+    text = text_for_this_numpy(page).replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
     runner = doctest.DocTestRunner(
         optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS

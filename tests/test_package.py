@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import contab_sm as cs
+from tests.test_docs import text_for_this_numpy
 
 ROOT = Path(__file__).parents[1]
 # What each folder may import. Everything may import the private modules at the root.
@@ -130,7 +131,7 @@ def test_the_first_example_runs_once_installed(source, tmp_path):
     assert (site / "contab_sm" / "py.typed").exists()
 
     example = re.search(
-        r"```pycon\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S
+        r"```pycon\n(.*?)```", text_for_this_numpy(ROOT / "README.md"), re.S
     )
     (site / "example.txt").write_text(example[1], "utf-8")
     script = (

@@ -126,7 +126,7 @@ def analyse_parquet(path: str) -> tuple[float, float, int]:
     """The sample size, the seconds taken, and this process's peak in bytes."""
     import duckdb
 
-    from contab_sm import ContingencyTable
+    from contab_sm import ContingencyTable  # loads it before the clock starts
 
     start = time.perf_counter()
     result = ContingencyTable.from_data(duckdb.read_parquet(path)).cramer_f()

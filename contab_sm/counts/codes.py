@@ -66,7 +66,7 @@ class Variable:
 
     def narrowed(self) -> "Variable":
         """With its codes in the narrowest type, which is the quickest to count."""
-        narrowest = _code_type(len(self.labels))
+        narrowest = code_type(len(self.labels))
         return self.with_codes(self.codes.astype(narrowest, copy=False))
 
     def totals(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -132,10 +132,11 @@ def plain_index(labels: Any) -> pd.Index:
 
 def recode(codes: Codes, positions: Codes, levels: int) -> Codes:
     """Look codes up in `positions`, keeping -1, in the narrowest type that fits."""
-    return np.append(positions, -1).astype(_code_type(levels))[codes]
+    return np.append(positions, -1).astype(code_type(levels))[codes]
 
 
-def _code_type(levels: int) -> np.dtype[Any]:
+def code_type(levels: int) -> np.dtype[Any]:
+    """The narrowest signed integer that holds the codes of this many levels."""
     return np.min_scalar_type(-levels - 1)
 
 
@@ -144,7 +145,7 @@ def concatenated(pieces: Sequence[Variable]) -> Variable:
     first = pieces[0]
     labelled = [piece.labels for piece in pieces if len(piece.labels)] or [first.labels]
     if all(piece.labels.equals(first.labels) for piece in pieces[1:]):
-        return replace(first, codes=np.concatenate([x.codes for x in pieces]))
+        return first.with_codes(np.concatenate([x.codes for x in pieces]))
     if len({labels.dtype for labels in labelled}) > 1:
         labelled = [labels.astype(object) for labels in labelled]
     positions, labels = pd.factorize(np.concatenate([np.asarray(x) for x in labelled]))
@@ -186,7 +187,7 @@ def _arrow_text_codes(text: Any) -> tuple[Codes, pd.Index]:
         pieces = [encoded.indices]
     codes = np.concatenate(
         [(x.fill_null(-1) if x.null_count else x).to_numpy() for x in pieces],
-        dtype=_code_type(len(encoded.dictionary)),
+        dtype=code_type(len(encoded.dictionary)),
     )
     return codes, pd.Index(pd.arrays.ArrowExtensionArray(encoded.dictionary))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -114,7 +114,7 @@ class _Cells:
 
     def variable(self, name: Hashable) -> Variable:
         key = self.tally.keys[name]
-        key = replace(key, codes=np.where(self._kept, key.codes, -1))
+        key = key.with_codes(np.where(self._kept, key.codes, -1))
         key = without_unused(key, self._kept.astype(float))
         key, notes = as_categories(
             key, self.tally.records, self.request.na_values, name, self.orders.get(name)
@@ -194,7 +194,7 @@ def _groups(cells: _Cells) -> Variable:
         raise ValueError(f"No record has a complete key in {names}.")
     codes = np.full(len(counted), -1)
     codes[counted], places = number_cells(
-        [replace(key, codes=key.codes[counted]) for key in keys]
+        [key.with_codes(key.codes[counted]) for key in keys]
     )
     labels = [key.axis()[at] for key, at in zip(keys, places, strict=True)]
     if len(keys) == 1:

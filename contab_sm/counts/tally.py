@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from contab_sm._typing import FloatArray
-from contab_sm.counts.codes import Codes, Variable, concatenated
+from contab_sm.counts.codes import Codes, Variable, code_type, concatenated
 
 _CHUNK = 2**16
 
@@ -103,7 +103,8 @@ def condensed(tally: Tally) -> Tally:
             cells, codes = number_cells(keys)
             totals = [np.bincount(cells, x).astype(float, copy=False) for x in amounts]
     rest = iter(totals[1:])
-    return Tally(
+    return replace(
+        tally,
         keys={
             name: key.with_codes(at)
             for (name, key), at in zip(tally.keys.items(), codes, strict=True)
@@ -112,9 +113,6 @@ def condensed(tally: Tally) -> Tally:
         sums={name: next(rest) for name in tally.sums},
         squares={name: next(rest) for name in tally.squares},
         nonzero={name: next(rest) for name in tally.nonzero},
-        faults=tally.faults,
-        notes=tally.notes,
-        products=tally.products,
     )
 
 
@@ -124,7 +122,7 @@ def _dense(
     """Count into an array of all possible cells, and return the occupied ones."""
     size = math.prod(shape)
     # Narrow integers, in pieces that stay in the cache, are several times as fast.
-    dtype = np.min_scalar_type(-size - 1)
+    dtype = code_type(size)
     # Records without amounts are counted in twos, so twice as many fit.
     step = max(_CHUNK * (2 if len(amounts) == 1 else 1), 4 * size)
     totals = np.zeros((len(amounts), size))
@@ -152,7 +150,7 @@ def _frequencies(cells: Codes, size: int) -> Codes:
     half = len(cells) // 2
     if 2 * size**2 > min(half, _CHUNK // 2):
         return np.bincount(cells, minlength=size)
-    pairs = np.multiply(cells[:half], size, dtype=np.int16)
+    pairs = np.multiply(cells[:half], size, dtype=code_type(size**2))
     pairs += cells[half : 2 * half]
     both = np.bincount(pairs, minlength=size**2).reshape(size, size)
     counts = both.sum(0) + both.sum(1)

@@ -93,7 +93,7 @@ class EngineSource(FrameSource):
         }
         for names, at in zip(sets, np.split(sorter, starts), strict=True):
             yield Tally(
-                {x: replace(all_.keys[x], codes=all_.keys[x].codes[at]) for x in names},
+                {x: all_.keys[x].with_codes(all_.keys[x].codes[at]) for x in names},
                 all_.records[at],
                 {name: values[at] for name, values in all_.sums.items()},
                 {name: values[at] for name, values in all_.squares.items()},

@@ -103,8 +103,10 @@ class Pairs:
         both = (codes[0] >= 0) & (codes[1] >= 0) & (domain == 0)
         axes = [self.axes[i], self.axes[j]]
         for side, column in enumerate(sides):
+            if column.categories.declared:
+                continue
             cells = np.bincount(codes[side][both], minlength=len(axes[side]))
-            if not column.categories.declared and np.count_nonzero(cells) < len(cells):
+            if np.count_nonzero(cells) < len(cells):
                 used = cells > 0
                 codes[side] = (used.cumsum() - 1)[codes[side]]
                 axes[side] = axes[side][used]

@@ -40,9 +40,11 @@ class Convex(ABC):
         zero. The exception is the effect of a prior, for which see `steep`.
         """
 
-    def intercept(self, x: FloatArray, first: FloatArray) -> FloatArray:
+    def intercept(
+        self, x: FloatArray, excess: FloatArray, first: FloatArray
+    ) -> FloatArray:
         """Where the tangent of `excess` at x, of slope `first`, meets the axis."""
-        return self.excess(x) - x * first
+        return excess - x * first
 
     @property
     def intercept_over_excess(self) -> float | None:
@@ -95,7 +97,9 @@ class Power(Convex):
         gap = np.asarray(x - 1)
         return np.square(gap, out=gap) if self.lam == 1 else self.value(x) - gap
 
-    def intercept(self, x: FloatArray, first: FloatArray) -> FloatArray:
+    def intercept(
+        self, x: FloatArray, excess: FloatArray, first: FloatArray
+    ) -> FloatArray:
         # In this family it is 1 - x^(lam + 1), which needs no second logarithm.
         if self.lam == 1:
             square = np.square(x)

@@ -99,14 +99,14 @@ def divergence(tables: Tables, f: Convex) -> Jet:
     # on the expected value of every cell in its row and column, with the slope `pull`.
     first, second = f.slopes(ratio)
     if (factor := f.intercept_over_excess) is None:
-        pull = f.intercept(ratio, first)
+        pull = f.intercept(ratio, excess, first)
         row_pull, column_pull = _row_means(pull, tables), _column_means(pull, tables)
     else:
         # The ratios have a mean of 1 in each row and column, so only the excess counts.
         row_pull = factor * row_excess
         column_pull = factor * _column_means(excess, tables)
         if tables.order == 2:
-            pull = f.intercept(ratio, first)
+            pull = f.intercept(ratio, excess, first)
     del excess
     total_pull = _mean(row_pull, tables)
     if not tables.is_full:

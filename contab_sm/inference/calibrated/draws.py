@@ -16,7 +16,6 @@ from contab_sm.sampling.base import Sampling
 NODES = 16
 _SCOUTS_PER_NODE = 10
 _MOST_ROUNDS = 8
-_ENDS = slice(None, None, NODES - 1)
 
 
 class Experiment:
@@ -67,7 +66,7 @@ class Experiment:
             # The scouts straddle the observed value within about 1.4 deviates.
             deviate = max(1.0, (last - first) / 2.8, (nodes[1] - nodes[0]) / 1.5)
             margin = (z - 0.6) * deviate
-            is_open = (nodes[_ENDS] == (first, last)) & ~self.at_path_ends(nodes)
+            is_open = (nodes[[0, -1]] == (first, last)) & ~self.at_path_ends(nodes)
             low, high = np.array([first - margin, last + margin])
             if not is_open.any():
                 break
@@ -76,7 +75,7 @@ class Experiment:
 
     def at_path_ends(self, nodes: FloatArray) -> BoolArray:
         """Whether the first node, and the last, are as far as the measure can go."""
-        return self.path.complete & (nodes[_ENDS] == self.path.span)
+        return self.path.complete & (nodes[[0, -1]] == self.path.span)
 
     def distributions(
         self, tables: FloatArray, draws: int

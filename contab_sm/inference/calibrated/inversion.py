@@ -8,7 +8,6 @@ from there. The estimate is the value at which the observed statistic is their m
 import math
 import zlib
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 from scipy import special
@@ -114,10 +113,10 @@ def _findings(
     # A tie with the observed statistic counts half, as in a mid-p value.
     gap = statistics - observed
     above = weights @ np.where(abs(gap) <= tie, 0.5, 1.0 * (gap > 0))
-    middle = Side(values, above, *about_end).crossing(0.0)
+    median = Side(values, above, *about_end).crossing(0.0)
     if measure.log_scale and plugin in measure.bounds:
         # No table is more extreme than one with an empty cell, at any finite ratio.
-        middle = float(np.log(plugin))
+        median = float(np.log(plugin))
 
     centre = int(abs(above - 0.5).argmin())
     noiseless = experiment.statistic(experiment.nobs * tables[centre].reshape(1, -1))
@@ -125,7 +124,7 @@ def _findings(
     spread = np.sqrt(weights[centre] @ (statistics - mean) ** 2)
     bias = float((mean - noiseless[0]) / spread)
     widening = _widening(counts, 0.0 if math.isnan(bias) else bias)
-    return Calibration(middle, sides[0], sides[1], widening, measure.log_scale)
+    return Calibration(median, sides[0], sides[1], widening, measure.log_scale)
 
 
 def _pvalues_of_bounds(
@@ -148,7 +147,7 @@ def _widening(counts: FloatArray, bias: float) -> float:
     In small samples the tables on it give a little too small a variance. And the
     `bias` that they give, in standard deviations, is itself somewhat in error.
     """
-    small_sample = _EXTRA_VARIANCE / (1 + median(counts.ravel().tolist()) / 40)
+    small_sample = _EXTRA_VARIANCE / (1 + np.median(counts) / 40)
     factor = math.hypot(math.sqrt(1 + small_sample), _ERROR_OF_BIAS * bias)
     return min(factor, _MOST_WIDENING)
 

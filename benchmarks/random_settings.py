@@ -73,7 +73,8 @@ class Setting:
             # Two records of one cluster have the intraclass correlation `icc`.
             groups, icc = self.about["clusters"], self.about["icc"]
             own = rng.dirichlet(p.ravel() * (1 / icc - 1) + 1e-300, groups)
-            sizes = 1 + rng.multinomial(n - groups, np.full(groups, 1 / groups))
+            shares = rng.lognormal(0, self.about["unevenness"], groups)
+            sizes = 1 + rng.multinomial(n - groups, shares / shares.sum())
             counts, weights = rng.multinomial(sizes, own), self.weights.ravel()
         else:
             shares, weights = (p / self.weights).ravel(), self.weights.ravel()
@@ -198,10 +199,12 @@ def random_setting(seed: int, index: int, diagnostic: bool = False) -> Setting:
     about |= {"columns": shape[1], "skew": skew, "pattern": pattern}
     about |= {"strength": strength, "n": n, "design": design}
     about["spread"] = 0.0 if design == "simple" else spread
-    about["clusters"], about["icc"] = 0, 0.0
+    about["clusters"], about["icc"], about["unevenness"] = 0, 0.0, 0.0
     if design == "clusters":
         about["clusters"] = round(_log_uniform(10, min(n / 2, 100), rng))
         about["icc"] = _log_uniform(0.01, 0.3, rng)
+        # The standard deviation of the logarithms of the clusters' sizes.
+        about["unevenness"] = rng.uniform(0, 1)
     is_null = abs(value - measure.no_effect) < 1e-9
     about |= {"null": is_null, "value": measure.no_effect if is_null else value}
     return Setting(measure, cells, weights, about)

@@ -101,6 +101,7 @@ def estimates(sample: pd.DataFrame, truths: dict[str, float]) -> list[dict]:
             ).conf_int(),
             "Wald": plain.conf_int(),
             "calibrated": plain.conf_int(method="calibrated"),
+            "reported": plain.tidy()[["ci_lower", "ci_upper"]].iloc[0],
         }
         row = {key: low <= truth <= high for key, (low, high) in intervals.items()}
         row["bias"] = plain.estimate - truth

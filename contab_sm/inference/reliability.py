@@ -7,6 +7,7 @@ import numpy as np
 
 from contab_sm._typing import FloatArray
 from contab_sm.inference.intervals.methods import METHODS
+from contab_sm.inference.intervals.wald import critical_value
 from contab_sm.inference.moments import excess_variance
 from contab_sm.inference.sample import Sample
 from contab_sm.measures.base import Measure
@@ -16,6 +17,8 @@ _NEAREST_END = 3.0
 # The largest bias, and the largest effect of half an observation in each sparse cell,
 # in standard errors.
 _LARGEST_SHIFT = 0.5
+# Wald's interval has less to spare, as its standard error moves with the estimate.
+_LARGEST_WALD_BIAS = 0.375
 # Cochran's bound for a sparse cell.
 _SPARSE_COUNT = 5
 # The fewest observations of equal influence that a variance must be worth.
@@ -25,6 +28,8 @@ _FEWEST_BEHIND = 15
 _MOST_GROWTH = 1.25
 # With this much more variance than it allows for, a 95% interval covers 92%.
 _MOST_EXCESS = 1.25
+# A 95% interval that is this many times too narrow covers 94.3%.
+_MOST_SHORTFALL = 1.03
 # The largest share of a variable's categories that may hold one observation.
 _MOST_SEEN_ONCE = 0.25
 
@@ -83,6 +88,9 @@ def _why_not_normal(sample: Sample, method: str) -> str | None:
     if np.isnan(std_err):
         also = "" if sampling.has_counts else " or no variance"
         return f"the measure has no gradient{also} here, and so no standard error"
+    needed, used = (critical_value(0.05, x) for x in (sampling.effective_df, sample.df))
+    if needed > _MOST_SHORTFALL * used:
+        return "a few large clusters hold much of the sample"
     effective = sample.effective_counts()
     if method != "wald" and not sampling.has_counts:
         excess = excess_variance(measure, totals, sampling, effective.sum())
@@ -113,7 +121,8 @@ def _why_not_normal(sample: Sample, method: str) -> str | None:
         offset = 2 * bias + shift_from(effective + prior * filled)
     else:
         offset = bias + (sample.estimate - value)
-    if not max(abs(bias), abs(offset)) <= _LARGEST_SHIFT * std_err:
+    largest = _LARGEST_WALD_BIAS if method == "wald" else _LARGEST_SHIFT
+    if not max(abs(bias), abs(offset)) <= largest * std_err:
         return "the bias at this sample size is large beside the standard error"
     scales = sampling.cell_scales(totals, measure)
     sparse = measure.used_cells(totals) & (totals < _SPARSE_COUNT * scales)

@@ -196,6 +196,10 @@ class OddsRatio(_Ratio):
     def symmetric(self) -> bool:
         return not self.parameters()
 
+    def guide(self) -> Measure:
+        # The counts come with the event and the reference already in place.
+        return OddsRatio()
+
     def jet(self, tables: Tables) -> Jet:
         a, b, c, d = _cells(tables)
         return quotient(a * d, b * c)

@@ -138,7 +138,7 @@ class PooledResult(Result):
 
     @property
     def _df(self) -> float:
-        return float(self._joint.df[0]) if self._joint else np.inf
+        return self._joint.effective_df if self._joint else np.inf
 
     @cached_property
     def _influence(self) -> Influence:

@@ -175,6 +175,11 @@ class Sampling(ABC):
         """The degrees of freedom of each table's variance."""
         return np.inf
 
+    @property
+    def effective_df(self) -> float:
+        """For one table: `df`, or fewer if some units of the sample are very large."""
+        return float(np.ravel(self.df)[0])
+
     def effective_counts(self, counts: FloatArray) -> FloatArray:
         """One table, scaled to the number of observations that it is worth."""
         total = counts.sum()

@@ -183,6 +183,24 @@ class Clustered(Survey):
         single = value * (self.terms.key[row] < 0)
         return _sums(self.terms.table[row], single, len(self.totals))
 
+    @cached_property
+    def effective_df(self) -> float:
+        """Satterthwaite's, for the part of the variance that a cluster's records share.
+
+        A cluster's variance is taken to grow as its weight to the power 1.5: midway
+        between that of independent records and that of identical ones.
+        """
+        total, df = self.totals.sum(), super().effective_df
+        if not df > 0:
+            return df
+        units = self.linear_influence(np.full(self.totals.shape, 1 / total))
+        weights = units.values[(units.keys >= 0) & (units.signs > 0)]
+        if (squares := weights @ weights) <= self._weighted.squares.sum():
+            return df
+        shared = 1 - self._weighted.squares.sum() / squares
+        variances = shared * weights**1.5 / (weights**1.5).sum()
+        return min(df, float(1 / (variances @ variances)))
+
     def _deviations(self, gradient: FloatArray) -> FloatArray:
         """A measure ignores scale, so its gradient needs no centring at p."""
         row, cell, value = self._entries

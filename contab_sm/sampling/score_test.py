@@ -18,6 +18,8 @@ from contab_sm.sampling.scales import weight_scales
 
 # A variance that is this small a part of another is rounding error.
 _ROUNDING = 1e-9
+# One sample in 40 has no record in a cell that is expected to hold this many.
+_MISSED = 3.7
 
 
 class Changes(NamedTuple):
@@ -51,12 +53,22 @@ class Weighted:
         """A design estimates n / (n - 1) times the variance of n independent draws."""
         return float(1 - 1 / self.records.sum())
 
-    def design_factor_of(self, gradient: FloatArray, changes: Changes) -> float:
-        """A measure's variance by the design, over that of independent records."""
+    def design_factor_of(
+        self, gradient: FloatArray, changes: Changes, general: float
+    ) -> float:
+        """A measure's variance by the design, over that of independent records.
+
+        Strata seem to remove nearly all variance if a rare cell was missed. So a factor
+        below the `general` one allows for a few more records in the cell that matters
+        most, to which that one applies.
+        """
         slopes = np.where(self.p > 0, gradient, 0.0)
         with np.errstate(all="ignore"):
             variance = changes.signs @ np.tensordot(changes.cells, slopes, 2) ** 2
-            return self._correction * variance / (self.squares * slopes**2).sum()
+            seen = (self.squares * slopes**2).sum()
+            own = self._correction * variance / seen
+            missed = _MISSED * np.fmax.reduce((self.scales * gradient) ** 2, None)
+            return max(own, general + (own - general) * seen / (seen + missed))
 
     def design_factor(self, null: Contrasts, changes: Changes) -> float:
         """The same for the departures from a model, given the rows or the columns.

@@ -313,7 +313,7 @@ class Survey(Sampling):
         general = self._known_factors[model]
         if measure is None:
             return general
-        own = weighted.design_factor_of(gradient_at(measure, counts), changes)
+        own = weighted.design_factor_of(gradient_at(measure, counts), changes, general)
         if not own > 0:
             return general
         # The noise about a null model sets the bias of a measure that starts there.

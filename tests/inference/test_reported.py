@@ -183,3 +183,33 @@ def test_where_no_interval_holds_a_note_says_so(table, reason):
     notes = table.cramer_v().tidy().notes.item()
     assert ("The calibrated interval is unreliable" in notes) == bool(reason)
     assert (reason or "") in notes
+
+
+def clustered(sizes):
+    """The same association in each cluster, whose records have equal weights."""
+    cluster = np.arange(len(sizes)).repeat(sizes)
+    x, stray = np.random.default_rng(0).integers(2, size=(2, len(cluster)))
+    y = np.where(np.arange(len(x)) % 2, x, stray)
+    return pd.DataFrame({"x": x, "y": y, "c": cluster, "k": cluster % 2})
+
+
+@pytest.mark.parametrize("sizes", [[40] * 30, [10] * 27 + [300] * 3, [1] * 1200])
+def test_a_few_large_clusters_count_as_few(sizes):
+    design, is_even = cs.SurveyDesign(clusters="c"), len(set(sizes)) == 1
+    result = clustered(sizes).contab.table("x", "y", design=design).cohen_kappa()
+    assert noted(result, "a few large clusters") != is_even
+    pool = clustered(sizes).contab.stratified("x", "y", "k", design=design)
+    pool = pool.pooled("risk_difference")
+    reach = np.ptp(pool.conf_int()) / 2 / pool.std_err
+    if is_even:
+        assert reach == pytest.approx(stats.t.isf(0.025, len(sizes) - 1))
+    else:
+        assert stats.t.isf(0.025, 4) < reach < stats.t.isf(0.025, 3)
+
+
+def test_strata_do_not_hide_a_cell_that_the_sample_missed():
+    # The large stratum shows no disagreement, as 50 records at 5% do one time in 13.
+    measure, weights = cs.GwetAC(), [[16, 16], [1, 1]]
+    truth = measure(np.multiply([[47.5, 2.5], [6, 44]], weights))
+    row = survey([[50, 0], [6, 44]], weights).estimate(measure).tidy().iloc[0]
+    assert row.ci_lower < truth < row.ci_upper

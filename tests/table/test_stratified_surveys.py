@@ -39,7 +39,9 @@ def test_a_share_pooled_by_size_is_that_of_the_whole(design):
         strata_of(design=design).pooled(AGREEMENT, estimator="plugin"),
         table_of(design=design),
     )
-    assert_allclose(pooled.summary_frame(), whole.estimate(AGREEMENT).summary_frame())
+    expected = whole.estimate(AGREEMENT)
+    assert_allclose(pooled.estimate, expected.estimate)
+    assert_allclose(pooled.std_err, expected.std_err)
     assert pooled.nobs == 900
 
 
@@ -73,7 +75,7 @@ def test_pools_of_one_survey_covary():
         strata_of(subset=x).pooled(AGREEMENT, estimator="plugin") for x in ("g", "rest")
     )
     wholes = (table_of(THIRDS, subset=x).estimate(AGREEMENT) for x in ("g", "rest"))
-    assert cs.compare(*pools).pvalue == pytest.approx(cs.compare(*wholes).pvalue)
+    assert cs.compare(*pools).std_err == pytest.approx(cs.compare(*wholes).std_err)
 
 
 @pytest.mark.parametrize("measure", registered(), ids=label)

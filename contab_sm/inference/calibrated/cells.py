@@ -38,7 +38,7 @@ class Cells:
             marks[part],
             ordered=measure.ordinal,
             square=measure.square,
-            symmetric=measure.symmetric,
+            symmetric=measure.guide().symmetric,
         )
         self._places = places.flat[order.ravel()]
         self._scales = self.vector(self.scales)[:, None]

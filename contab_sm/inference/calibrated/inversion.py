@@ -64,7 +64,7 @@ def calibrate(
         above = calibrate(ceiling, counts, sampling, alpha, draws, rng)
         found = replace(found, ceiling=above)
     least = partial(sampling.least_upper_limit, measure, counts)
-    return replace(found, df=float(np.ravel(sampling.df)[0]), least_upper=least)
+    return replace(found, df=sampling.effective_df, least_upper=least)
 
 
 def _findings(

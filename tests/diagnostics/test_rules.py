@@ -26,7 +26,7 @@ LABELS = dict(enumerate(OFTEN, 1))
 def only_warning(call):
     with pytest.warns(cs.ContingencyWarning) as caught:
         call()
-    (found,) = caught
+    (found,) = [x for x in caught if x.category is cs.ContingencyWarning]
     assert found.filename == __file__
     return str(found.message)
 

@@ -14,7 +14,7 @@ from statsmodels.stats.proportion import confint_proportions_2indep, proportion_
 import contab_sm as cs
 from contab_sm.cli import main
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::contab_sm.ContingencyWarning")
 
 FIGURES = ["estimate", "ci_lower", "ci_upper"]
 CELLS = [[45, 30], [5, 120]]

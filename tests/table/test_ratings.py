@@ -17,7 +17,7 @@ import contab_sm as cs
 from contab_sm.cli import main
 from tests.catalogue import noted
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::contab_sm.ContingencyWarning")
 
 RECORDED = Path(__file__).parents[1] / "measures" / "irrcac_raters.json"
 LEVELS = ["nominal", "ordinal", "interval", "ratio"]

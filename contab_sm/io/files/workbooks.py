@@ -1,5 +1,6 @@
 """Workbooks in xlsx, xls or ods: choosing the sheet, formulas, and merged cells."""
 
+import io
 import re
 import warnings
 import zipfile
@@ -8,7 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from functools import cache, partial
 from itertools import chain, islice, pairwise, repeat
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 from xml.parsers import expat
 
 from contab_sm._checks import import_extra, warning
@@ -32,6 +33,7 @@ Lines: TypeAlias = Iterator[tuple[int, list[Cell]]]
 Runs: TypeAlias = dict[int, list[tuple[int, int]]]
 
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)["']""")
+_TEXT_AS_NUMBER = re.compile(rb'(?<=office:value-type="string") office:value="[^"]*"')
 _as_damaged = partial(as_damaged, "workbook")
 
 
@@ -80,7 +82,9 @@ def _with_calamine(
     calamine = import_extra("python_calamine", "files")
     merged = _merged_in_ods(path) if kind == "ods" else {}
     with as_damaged(f".{kind} workbook, or has a password"), path.open("rb") as file:
-        book = calamine.CalamineWorkbook.from_filelike(file)
+        book = calamine.CalamineWorkbook.from_filelike(
+            _mended_ods(file) if kind == "ods" else file
+        )
 
     def rows(title: str) -> list[list[Any]]:
         with _as_damaged():
@@ -102,6 +106,16 @@ def _with_calamine(
         if last > first and kind == "xls":
             runs.setdefault(first + 1, []).append((column, last + 1))
     return lines, runs, notes
+
+
+def _mended_ods(file: BinaryIO) -> BinaryIO:
+    """pandas 2.0 also writes each text where a number belongs, which stops calamine."""
+    mended = io.BytesIO()
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(mended, "w") as new:
+        for name in "mimetype", "META-INF/manifest.xml", "content.xml":
+            new.writestr(name, _TEXT_AS_NUMBER.sub(b"", old.read(name)))
+    mended.seek(0)
+    return mended
 
 
 def _merged_in_ods(path: Path) -> dict[str, Runs]:

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import tempfile
 import zipfile
@@ -105,6 +106,20 @@ def test_ods_with_merged_cells_and_several_sheets(read):
     assert read(book, sheet=1).table.tolist() == B
     with pytest.raises(ValueError, match=r"'cells', 'table'.*sheet="):
         read(book)
+
+
+def test_ods_with_text_marked_as_a_number(read):
+    with zipfile.ZipFile(
+        io.BytesIO(as_ods(data=pd.crosstab(*records().T.values)))
+    ) as z:
+        files = {name: z.read(name) for name in z.namelist()}
+    files["content.xml"], count = re.subn(
+        rb'(value-type="string")( office:value="\w*")?',
+        rb'\1 office:value="a"',
+        files["content.xml"],
+    )
+    assert count
+    assert read(zipped(files)).table.tolist() == B
 
 
 def test_ods_that_repeats_a_cell_without_end(read):

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from contab_sm._messages import listed
-from contab_sm.diagnostics.findings import Finding
 from contab_sm.diagnostics.notation import numeric_values, tidy
+from contab_sm.diagnostics.suspicions import Suspicion
 
 # Only stops are dropped: "A+" and "A-", or "C" and "C#", are different things.
 _LAST_STOPS = re.compile(r"(?<=[^\W_])[.,;:。、]+$")
@@ -63,7 +63,7 @@ def _folded(label: Any) -> str:
     return _LAST_STOPS.sub("", " ".join(text.split())).casefold()
 
 
-def lookalikes(labels: pd.Index) -> Iterator[Finding]:
+def lookalikes(labels: pd.Index) -> Iterator[Suspicion]:
     """Labels of one variable that are loosely the same. They stay apart."""
     is_text = labels.dtype.kind == "O" and not pd.api.types.is_numeric_dtype(labels)
     if labels.nlevels > 1 or not is_text:
@@ -74,7 +74,7 @@ def lookalikes(labels: pd.Index) -> Iterator[Finding]:
     if alike := [listed(found) for found in spellings.values() if len(found) > 1]:
         of = "" if labels.name is None else f" of {labels.name!r}"
         more = f"; and {len(alike) - 5:,} more sets" if len(alike) > 5 else ""
-        yield Finding(
+        yield Suspicion(
             "lookalike labels",
             f"Some labels{of} differ only in letter case, width, spaces, a closing "
             "stop or type, or are one number in different spellings: "

@@ -9,9 +9,9 @@ import pandas as pd
 
 from contab_sm._messages import listed, note, say
 from contab_sm.counts.codes import Variable
-from contab_sm.diagnostics.findings import Finding
 from contab_sm.diagnostics.labels import label_key
 from contab_sm.diagnostics.notation import is_number
+from contab_sm.diagnostics.suspicions import Suspicion
 
 MISSING = "(missing)"
 
@@ -130,10 +130,10 @@ def probably_missing(
     return [x for x in sizes if sizes[x] and (x in found or labels[x] in named)]
 
 
-def missing_code_findings(
+def missing_code_suspicions(
     variable: Variable, codes: Sequence[Any]
-) -> Iterator[Finding]:
-    """The finding for the `probably_missing` codes of a variable, if there are any."""
+) -> Iterator[Suspicion]:
+    """The suspicion for the `probably_missing` codes of a variable, if there are any."""
 
     def shown(code: Any) -> str:
         label = variable.value_labels.get(code)
@@ -141,7 +141,7 @@ def missing_code_findings(
 
     if codes:
         what = "a category" if len(codes) == 1 else "categories"
-        yield Finding(
+        yield Suspicion(
             "missing codes",
             f"{variable.name!r} holds {listed(codes, text=shown)}, counted as {what}.",
             say(

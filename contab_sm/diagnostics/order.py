@@ -22,10 +22,10 @@ from contab_sm.counts.codes import (
     plain_index,
 )
 from contab_sm.counts.labelled import Counts, has_declared_order, is_unlabelled
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.labels import as_numbers, label_key
 from contab_sm.diagnostics.missing_values import MISSING, probably_missing
 from contab_sm.diagnostics.notation import magnitudes, on_one_scale
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 
 SIDES = ("rows", "columns")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -220,7 +220,7 @@ def order_warnings(
     """
     if not (sides or scored or spaced or counted):
         return []
-    findings: list[Finding] = []
+    suspicions: list[Suspicion] = []
     for side in SIDES:
         axis, name = getattr(counts, side), f"the {side}"
         if is_unlabelled(axis) or side not in {*sides, *scored, *spaced}:
@@ -231,12 +231,12 @@ def order_warnings(
         # A code for a missing value is one cause, though it also spoils the spacing.
         gaps = _missing_in(counts, side)
         if side in sides:
-            findings += accidental_order(name, axis, codebook)
+            suspicions += accidental_order(name, axis, codebook)
             if gaps and (gaps[-1] == MISSING or not counts.from_records):
-                findings.append(_missing_in_order(name, gaps, counts.from_records))
+                suspicions.append(_missing_in_order(name, gaps, counts.from_records))
         if side in scored and counts.from_records and _was_sorted_by_number(axis):
-            findings.append(
-                Finding(
+            suspicions.append(
+                Suspicion(
                     "scores by position",
                     f"The labels of {_described({name: axis})} stand in numeric "
                     "order, not alphabetically.",
@@ -247,17 +247,17 @@ def order_warnings(
                 )
             )
         if side in spaced:
-            findings += uneven_spacing(
+            suspicions += uneven_spacing(
                 name, axis[~axis.isin(gaps)] if gaps else axis, codebook
             )
     if counted:
-        findings += unused_points(counts)
-    return list(warned(findings))
+        suspicions += unused_points(counts)
+    return list(warned(suspicions))
 
 
 def accidental_order(
     name: str, axis: pd.Index, codebook: Codebook | None
-) -> Iterator[Finding]:
+) -> Iterator[Suspicion]:
     """An order that is only the alphabet's, or is not that of the labels' numbers."""
     labels = [label for label in axis.tolist() if label != MISSING]
     origin = codebook.order if codebook else None
@@ -270,7 +270,7 @@ def accidental_order(
         cause = "is only alphabetical or is not that of the numbers"
     else:
         return
-    yield Finding(
+    yield Suspicion(
         "alphabetical order",
         f"The result depends on the order of {_described({name: axis})}, which "
         f"{cause}.",
@@ -327,12 +327,12 @@ def _runs_as_a_scale(labels: list[Any]) -> bool:
 
 def uneven_spacing(
     name: str, axis: pd.Index, codebook: Codebook | None = None
-) -> Iterator[Finding]:
+) -> Iterator[Suspicion]:
     """Labels, or else a file's codes, that are numbers with unequal steps."""
     labels = axis.tolist()
     values = _values(labels) or _values(_codes(labels, codebook))
     if len(set(np.diff(sorted(values)).round(9))) > 1:
-        yield Finding(
+        yield Suspicion(
             "uneven labels",
             f"The labels of {name} are unevenly spaced "
             f"({listed(values, text='{:g}'.format)}), but only their positions count.",
@@ -343,7 +343,7 @@ def uneven_spacing(
         )
 
 
-def unused_points(counts: Counts) -> Iterator[Finding]:
+def unused_points(counts: Counts) -> Iterator[Suspicion]:
     """Points of the scale that a square table lacks, as no record has them."""
     axis, codebook = counts.rows, counts.codebook(counts.rows)
     labels = axis.tolist()
@@ -361,7 +361,7 @@ def unused_points(counts: Counts) -> Iterator[Finding]:
         if len(span) < 2 * len(values) and len(set(np.diff(sorted(values)))) > 1:
             unused = [x for x in span if x not in values]
     if unused:
-        yield Finding(
+        yield Suspicion(
             "unused categories",
             f"The result depends on the number of categories, taken as {len(labels)}: "
             f"no record has {listed(unused)}.",
@@ -404,13 +404,13 @@ def _missing_in(counts: Counts, side: str) -> list[Any]:
     return [x for x, code in zip(labels, codes, strict=True) if code in found]
 
 
-def _missing_in_order(name: str, labels: list[Any], from_records: bool) -> Finding:
+def _missing_in_order(name: str, labels: list[Any], from_records: bool) -> Suspicion:
     if labels == [MISSING]:
         text = "is taken as the highest category, though it has no place in an order"
     else:
         text = "may stand for missing values, which have no place in an order"
     remedy = say('Use `missing="drop"`.') if from_records else "If so, leave them out."
-    return Finding("missing in order", f"In {name}, {listed(labels)} {text}.", remedy)
+    return Suspicion("missing in order", f"In {name}, {listed(labels)} {text}.", remedy)
 
 
 def _described(axes: Mapping[str, pd.Index]) -> str:

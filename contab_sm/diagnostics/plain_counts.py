@@ -16,19 +16,19 @@ from contab_sm.counts.labelled import (
     is_unlabelled,
     is_whole,
 )
-from contab_sm.diagnostics.findings import Finding
 from contab_sm.diagnostics.labels import lookalikes
 from contab_sm.diagnostics.missing_values import missing_label
 from contab_sm.diagnostics.records_or_counts import is_long, sign_of_records
+from contab_sm.diagnostics.suspicions import Suspicion
 from contab_sm.diagnostics.totals import looks_totalled, strip_totals
 
 
-def reviewed_table(counts: Counts, findings: list[Finding]) -> Counts:
-    """Take off a table's totals, and add what looks mistaken to `findings`."""
+def reviewed_table(counts: Counts, suspicions: list[Suspicion]) -> Counts:
+    """Take off a table's totals, and add what looks mistaken to `suspicions`."""
     if is_unlabelled(counts.rows) and is_unlabelled(counts.columns):
         if looks_totalled(counts.values):
-            findings.append(
-                Finding(
+            suspicions.append(
+                Suspicion(
                     "doubtful totals",
                     "The last row or column looks like totals.",
                     "An unlabelled table is analysed as it is: if they are totals, "
@@ -37,13 +37,13 @@ def reviewed_table(counts: Counts, findings: list[Finding]) -> Counts:
             )
         return counts
     *axes, named = _name_missing(counts.rows, counts.columns)
-    values, (rows, columns), removed = strip_totals(counts.values, axes, findings)
-    findings += [*lookalikes(rows), *lookalikes(columns)]
+    values, (rows, columns), removed = strip_totals(counts.values, axes, suspicions)
+    suspicions += [*lookalikes(rows), *lookalikes(columns)]
     return Counts(values, rows, columns, counts.notes + named + removed)
 
 
-def taken_for_counts(counts: Counts, reason: str | None = None) -> list[Finding]:
-    """The finding for an array or a frame that looks like records, if it does."""
+def taken_for_counts(counts: Counts, reason: str | None = None) -> list[Suspicion]:
+    """The suspicion for an array or a frame that looks like records, if it does."""
     rows, columns = counts.rows, counts.columns
     if is_unlabelled(columns) and not is_long(*sorted(counts.values.shape)[::-1]):
         return []
@@ -56,13 +56,13 @@ def taken_for_counts(counts: Counts, reason: str | None = None) -> list[Finding]
             () if is_unlabelled(columns) else columns.tolist(),
             "" if rows.name in (None, "index") else rows.name,
         )
-    finding = Finding(
+    suspicion = Suspicion(
         "not counts",
         f"This may not be a table of counts: {reason}.",
         "Records, or one row for each cell, go to from_data; row labels belong in the "
         "index.",
     )
-    return [finding] if reason else []
+    return [suspicion] if reason else []
 
 
 def with_sample_size(counts: Counts, nobs: float | None) -> Counts:

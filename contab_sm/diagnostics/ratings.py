@@ -8,7 +8,7 @@ import numpy as np
 from contab_sm._messages import either, listed, say
 from contab_sm.counts.codes import Variable
 from contab_sm.counts.labelled import Counts
-from contab_sm.diagnostics.findings import Finding
+from contab_sm.diagnostics.suspicions import Suspicion
 
 # With fewer items than this, or fewer raters, no pattern says much.
 _FEW = 6
@@ -21,7 +21,7 @@ _IF_IDENTIFIER = say(
 
 def mistaken_layout(
     columns: Sequence[Variable], items: float, were_named: bool
-) -> list[Finding]:
+) -> list[Suspicion]:
     """The likeliest mistake in a column for each rater. Naming them settles most."""
     checks = [
         identifiers,
@@ -30,10 +30,10 @@ def mistaken_layout(
     return next(filter(None, ([*check(columns, items)] for check in checks)), [])
 
 
-def _transposed(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
+def _transposed(columns: Sequence[Variable], items: float) -> Iterator[Suspicion]:
     """More raters than items is rare, but is what a transposed frame has."""
     if (raters := len(columns)) > items and raters >= _FEW:
-        yield Finding(
+        yield Suspicion(
             "transposed",
             f"There are {items:,.0f} items (rows) and {raters:,} raters (columns).",
             say(
@@ -43,23 +43,23 @@ def _transposed(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
         )
 
 
-def identifiers(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
+def identifiers(columns: Sequence[Variable], items: float) -> Iterator[Suspicion]:
     """A column with another value for each item, where the rest have far fewer."""
     levels = np.array([len(column.labels) for column in columns])
     typical = np.sort(levels)[(len(levels) - 1) // 2]
     for column, own in zip(columns, levels, strict=True):
         if own >= max(items, 2 * typical, _FEW):
             text = f"Column {column.name!r} has a different value for each item."
-            yield Finding("identifier as rater", text, _IF_IDENTIFIER)
+            yield Suspicion("identifier as rater", text, _IF_IDENTIFIER)
 
 
-def _counts_as_raters(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
+def _counts_as_raters(columns: Sequence[Variable], items: float) -> Iterator[Suspicion]:
     """Counts by category have the same total in every row, which ratings do not."""
     if items < _FEW or any(x.labels.dtype.kind not in "iuf" for x in columns):
         return
     sums = np.sum([np.append(x.labels, 0)[x.codes[:_HEAD]] for x in columns], 0)
     if len(sums) > 2 and np.ptp(sums) == 0 and any(0 in x.labels for x in columns):
-        yield Finding(
+        yield Suspicion(
             "counts as raters",
             f"Each row sums to {sums[0]:g}, as if the columns counted ratings.",
             say(
@@ -69,7 +69,7 @@ def _counts_as_raters(columns: Sequence[Variable], items: float) -> Iterator[Fin
         )
 
 
-def _long_form(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
+def _long_form(columns: Sequence[Variable], items: float) -> Iterator[Suspicion]:
     """Raters use the same labels. Columns of items, raters and ratings do not."""
     if items < _FEW or len(columns) < 3:
         return
@@ -81,7 +81,7 @@ def _long_form(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
         and all(seen[y] == 1 for y in x.labels.tolist())
     ]
     if apart:
-        yield Finding(
+        yield Suspicion(
             "no shared label",
             f"No other rater uses any label of {listed(apart)}.",
             say(
@@ -92,10 +92,10 @@ def _long_form(columns: Sequence[Variable], items: float) -> Iterator[Finding]:
         )
 
 
-def further_raters(counts: Counts) -> Iterator[Finding]:
+def further_raters(counts: Counts) -> Iterator[Suspicion]:
     """Agreement between two columns that were taken only because they came first."""
     if counts.unused_columns:
-        yield Finding(
+        yield Suspicion(
             "further raters",
             f"Only {counts.rows.name!r} and {counts.columns.name!r} are compared, and "
             f"not {listed(counts.unused_columns)}.",

@@ -20,14 +20,14 @@ from contab_sm.counts.survey.crossing import in_subset
 from contab_sm.counts.tally import SAS_ZERO, Tally, is_zero
 from contab_sm.counts.weights import checked_weights
 from contab_sm.diagnostics import missing_values as missing
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.labels import as_numbers, lookalikes, typed_labels
 from contab_sm.diagnostics.notation import numeric_values, tidy
 from contab_sm.diagnostics.order import arranged
 from contab_sm.diagnostics.records_or_counts import is_import_id, looks_like_identifier
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 from contab_sm.diagnostics.totals import is_total_word, totals_in_long_form
 from contab_sm.diagnostics.value_labels import under_value_labels
-from contab_sm.diagnostics.weights import Columns, weight_findings
+from contab_sm.diagnostics.weights import Columns, weight_suspicions
 
 # Of more labels than this, only so many are searched for codes for missing values.
 _MANY_LABELS = 60
@@ -62,7 +62,7 @@ class Review:
         self._request, self._orders = request, request.orders()
         self._others = {name for _, name in request.others}
         self._notes = list(first.notes)
-        self._findings: list[Finding] = []
+        self._suspicions: list[Suspicion] = []
         self._labels = {name: x.keys[name].labels for name, x in tallies.items()}
         self._totals: dict[Hashable, BoolArray] = {}
         self.variables: dict[Hashable, Variable] = {}
@@ -83,7 +83,7 @@ class Review:
         }
         for name, tally in tallies.items():
             variable = self.variables[name]
-            self._findings += lookalikes(variable.labels.rename(variable.name))
+            self._suspicions += lookalikes(variable.labels.rename(variable.name))
             if name in request.variables:
                 self._check_labels(name, self._sizes(name, tally, records[name]))
         for name in tallies:
@@ -92,8 +92,8 @@ class Review:
         for name, variable in self.variables.items():
             self.variables[name] = replace(variable, labels=variable.axis())
         first = replace(first, sums=_zero_as_sum(first))
-        self._findings += weight_findings(source, request, first)
-        self.notes = (*dict.fromkeys(self._notes), *warned(self._findings))
+        self._suspicions += weight_suspicions(source, request, first)
+        self.notes = (*dict.fromkeys(self._notes), *warned(self._suspicions))
 
     def applied(self, tally: Tally) -> Tally:
         """Any tally of the same records, with the `categories` of its keys.
@@ -139,14 +139,16 @@ class Review:
         sides = {request.rows: "row", request.columns: "column"}
         side = "stratum" if name in request.groups else sides.get(name, "category")
         totals, notes = totals_in_long_form(
-            tally, name, tally.sums[request.weights], side, self._findings
+            tally, name, tally.sums[request.weights], side, self._suspicions
         )
         if totals:
             self._totals[name] = np.isin(np.arange(len(key.labels) + 1), totals)
             self._notes += notes
         if totals and len(request.variables) > 2 and {*request.keys} - {*tally.keys}:
             text = f"The totals in {key.name!r} are still counted in the other tables."
-            self._findings.append(Finding("doubtful totals", text, "Leave them out."))
+            self._suspicions.append(
+                Suspicion("doubtful totals", text, "Leave them out.")
+            )
 
     def _values(self, name: Hashable, key: Variable, records: FloatArray) -> Variable:
         """A column less its missing values, with one entry for each raw label.
@@ -184,8 +186,8 @@ class Review:
         if blanks and (name in self._orders or len(labels) - len(blanks) != 1):
             count = variable.totals(records)[variable.labels.isin(blanks)].sum()
             variable = _without(variable, blanks)
-            self._findings.append(
-                Finding(
+            self._suspicions.append(
+                Suspicion(
                     "blank labels",
                     f"{key.name!r} is blank in {plural(count, 'record')}, which was "
                     "taken as missing.",
@@ -239,7 +241,7 @@ class Review:
 
         if name not in self._orders and labels.dtype.kind in "iufO":
             doubted = missing.probably_missing(sizes, variable.value_labels)
-            self._findings += missing.missing_code_findings(variable, doubted)
+            self._suspicions += missing.missing_code_suspicions(variable, doubted)
             if variable.untyped:
                 self._notes += missing.kept_notes(
                     [label for label in sizes if label not in doubted],
@@ -249,14 +251,14 @@ class Review:
         if lone and request.weights is None and name not in self._orders:
             text = f"One record has {lone[0]!r} as its value of {variable.name!r}."
             remedy = "If that is a line of totals, leave it out."
-            self._findings.append(Finding("doubtful totals", text, remedy))
+            self._suspicions.append(Suspicion("doubtful totals", text, remedy))
         if any(map(is_import_id, sizes)):
             text = (
                 f"{variable.name!r} holds the question and the ImportId from the "
                 "header of a Qualtrics export, counted as answers."
             )
             remedy = "Leave out those two records, or read the file with from_file."
-            self._findings.append(Finding("header among records", text, remedy))
+            self._suspicions.append(Suspicion("header among records", text, remedy))
         is_meant = variable.declared or name in request.numeric
         if not is_meant and looks_like_identifier(int(levels), nobs):
             text = (

@@ -1,4 +1,4 @@
-"""Finding the totals that a table was printed with."""
+"""Suspicion the totals that a table was printed with."""
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
@@ -10,7 +10,7 @@ from contab_sm._messages import listed, note
 from contab_sm._typing import FloatArray
 from contab_sm.counts.crossing import dense
 from contab_sm.counts.tally import MAX_CELLS, Tally, number_cells
-from contab_sm.diagnostics.findings import Finding
+from contab_sm.diagnostics.suspicions import Suspicion
 
 # Wide enough for sums that were kept in single precision.
 _RELATIVE_ERROR = 1e-6
@@ -43,12 +43,12 @@ def is_total_word(label: Hashable, surely: bool = False) -> bool:
 
 
 def strip_totals(
-    values: FloatArray, axes: Sequence[pd.Index], findings: list[Finding]
+    values: FloatArray, axes: Sequence[pd.Index], suspicions: list[Suspicion]
 ) -> tuple[FloatArray, list[pd.Index], tuple[str, ...]]:
     """Take off the rows and columns whose labels and cells both show them as totals.
 
     A stack of tables has a first axis for its strata. Lines that may be totals, but
-    stay, are added to `findings`.
+    stay, are added to `suspicions`.
     """
     axes = [axis.copy() for axis in axes]
     margins = values.ndim == 2 and _has_margins(values, *axes)
@@ -59,7 +59,7 @@ def strip_totals(
     for axis, side in enumerate(_SIDES[-values.ndim :]):
         lines = np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1)
         totals, remarks = find_totals(
-            lines, labels[axis], side, findings, margins, on_both_sides
+            lines, labels[axis], side, suspicions, margins, on_both_sides
         )
         if totals:
             notes += remarks
@@ -72,7 +72,7 @@ def find_totals(
     lines: FloatArray,
     labels: list[Hashable],
     side: str,
-    findings: list[Finding],
+    suspicions: list[Suspicion],
     ends_in_total: bool = False,
     on_both_sides: Iterable[str] = (),
 ) -> tuple[list[int], list[str]]:
@@ -87,7 +87,7 @@ def find_totals(
     total = len(kept) - 1 if ends_in_total else _named_total(*rest)
     if total is None and (sign := _sign_of_totals(*rest, on_both_sides)):
         remedy = "If it holds totals, leave it out."
-        findings.append(Finding("doubtful totals", f"The {side} {sign}.", remedy))
+        suspicions.append(Suspicion("doubtful totals", f"The {side} {sign}.", remedy))
     # A spreadsheet's sum under a table that already had totals is a second one.
     while total is not None:
         totals.append(kept.pop(total))
@@ -103,7 +103,7 @@ def totals_in_long_form(
     name: Hashable,
     weights: FloatArray,
     side: str,
-    findings: list[Finding],
+    suspicions: list[Suspicion],
 ) -> tuple[list[int], list[str]]:
     """`find_totals` among the labels of one key, whose cells have these `weights`."""
     key = tally.keys[name]
@@ -134,7 +134,7 @@ def totals_in_long_form(
     # Engines keep no order of lines. Sorted, "North total" follows "North A".
     places = sorted(range(shape[0]), key=lambda at: (is_total[at], str(labels[at])))
     totals, notes = find_totals(
-        lines[places], [labels[at] for at in places], side, findings
+        lines[places], [labels[at] for at in places], side, suspicions
     )
     return [places[at] for at in totals], notes
 

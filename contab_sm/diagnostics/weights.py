@@ -13,8 +13,8 @@ from contab_sm.counts.labelled import is_whole
 from contab_sm.counts.request import Request
 from contab_sm.counts.tally import Tally, is_zero
 from contab_sm.counts.weights import holds_numbers, read_numbers
-from contab_sm.diagnostics.findings import Finding
 from contab_sm.diagnostics.records_or_counts import is_frequency_name, is_long_form
+from contab_sm.diagnostics.suspicions import Suspicion
 from contab_sm.diagnostics.totals import names_totals
 
 #: How many records `Columns.head` gives.
@@ -43,16 +43,16 @@ class Columns(Protocol):
         return True
 
 
-def weight_findings(
+def weight_suspicions(
     source: Columns, request: Request, tally: Tally
-) -> Iterator[Finding]:
+) -> Iterator[Suspicion]:
     """Look over the weights of a tally, or look for some that it should have had."""
     if request.design is not None:
         return
     if request.weights is not None:
         yield from _not_frequencies(source, request, tally)
     elif (name := source.weighted_by) is not None:
-        yield Finding(
+        yield Suspicion(
             "unused frequencies",
             f"The file was saved with WEIGHT BY {name!r}, but each record was counted "
             "once.",
@@ -65,7 +65,7 @@ def weight_findings(
         )
     elif (name := _unused_frequencies(source, request, tally)) is not None:
         advice = say("name the variables with `rows=` and `columns=`")
-        yield Finding(
+        yield Suspicion(
             "unused frequencies",
             f"Column {name!r} looks like frequencies, but each record was counted "
             "once.",
@@ -117,7 +117,7 @@ def _unused_frequencies(source: Columns, request: Request, tally: Tally) -> Hash
 
 def _not_frequencies(
     source: Columns, request: Request, tally: Tally
-) -> Iterator[Finding]:
+) -> Iterator[Suspicion]:
     """Where records share cells: sampling weights, or totals in another column."""
     name, records = request.weights, tally.records
     sums = tally.sums[name]
@@ -139,7 +139,7 @@ def _not_frequencies(
             )
             is_half = np.isclose(2 * values[is_total].sum(), values.sum())
             if is_half and is_total.any() and other not in request.named:
-                yield Finding(
+                yield Suspicion(
                     "doubtful totals",
                     f"The lines with {column[is_total].iloc[0]!r} in column {other!r} "
                     "sum the others, and were counted with them.",
@@ -150,7 +150,7 @@ def _not_frequencies(
     is_named_so = is_frequency_name(name, surely=True) and np.ptp(values) > 0
     is_counted = is_named_so and is_whole(values) and is_whole(sums)
     if sign and not is_counted and not is_long_form(head, name):
-        yield Finding(
+        yield Suspicion(
             "sampling weights",
             f"The weights in {name!r} {sign}, and many records share a cell, so they "
             "look like sampling weights.",

@@ -13,7 +13,6 @@ from contab_sm._messages import listed, note
 from contab_sm._typing import BoolArray, FloatArray
 from contab_sm.counts.labelled import Counts, is_unlabelled
 from contab_sm.counts.weights import holds_numbers
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.pairing import align_square
 from contab_sm.diagnostics.plain_counts import (
     reviewed_table,
@@ -21,6 +20,7 @@ from contab_sm.diagnostics.plain_counts import (
     with_sample_size,
 )
 from contab_sm.diagnostics.records_or_counts import is_long
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 from contab_sm.diagnostics.totals import (
     is_total_word,
     looks_totalled,
@@ -29,11 +29,11 @@ from contab_sm.diagnostics.totals import (
 
 
 def read_counts(
-    table: Any, nobs: float | None = None, findings: list[Finding] | None = None
+    table: Any, nobs: float | None = None, suspicions: list[Suspicion] | None = None
 ) -> Counts:
     """Copy and check a two-way table, and take off its totals.
 
-    What looks mistaken is warned of, unless `findings` is given to gather it.
+    What looks mistaken is warned of, unless `suspicions` is given to gather it.
     """
     table, notes, reason = _as_pandas(table), (), None
     if isinstance(table, pd.DataFrame) and table.size:
@@ -46,8 +46,8 @@ def read_counts(
     counts = reviewed_table(counts, found)
     if not counts.values.any():
         raise ValueError("The table holds no observations: every cell is zero.")
-    if findings is not None:
-        findings += found
+    if suspicions is not None:
+        suspicions += found
     elif found:
         counts = replace(counts, notes=counts.notes + warned(found))
     return with_sample_size(counts, nobs)
@@ -66,12 +66,12 @@ def population_counts(probabilities: Any, square: bool, ordinal: bool) -> Counts
             "The probabilities must be finite, not negative, and not all zero."
         )
     counts = as_counts(probabilities, cells)
-    findings = taken_for_counts(counts)
+    suspicions = taken_for_counts(counts)
     if isinstance(probabilities, pd.DataFrame) and looks_totalled(cells):
         text = "The last row or column looks like totals, but is taken as a category."
         remedy = "ContingencyTable(...).counts has a table without them."
-        findings.append(Finding("doubtful totals", text, remedy))
-    warned(findings)
+        suspicions.append(Suspicion("doubtful totals", text, remedy))
+    warned(suspicions)
     is_labelled = isinstance(probabilities, pd.DataFrame)
     return align_square(counts, ordinal) if square and is_labelled else counts
 

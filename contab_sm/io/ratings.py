@@ -27,12 +27,12 @@ from contab_sm.counts.codes import (
 from contab_sm.counts.labelled import Counts
 from contab_sm.counts.request import Request, check_column
 from contab_sm.counts.tally import MAX_CELLS, Tally
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.labels import lookalikes
 from contab_sm.diagnostics.missing_values import plainly_missing
 from contab_sm.diagnostics.notation import tidy
 from contab_sm.diagnostics.ratings import identifiers, mistaken_layout
 from contab_sm.diagnostics.review import Review
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 from contab_sm.diagnostics.totals import find_totals
 from contab_sm.io.frames import PandasSource
 from contab_sm.io.source import Source
@@ -194,10 +194,10 @@ def read_counted(
     tally = source.tally(categories)
     columns = list(tally.keys.values())
     counts = np.array([_whole_numbers(column) for column in columns])
-    names, findings = [column.name for column in columns], list[Finding]()
-    totals, notes = find_totals(counts * tally.records, names, "column", findings)
-    findings += identifiers(columns, tally.records.sum())
-    notes = [*tally.notes, *notes, *warned(findings)]
+    names, suspicions = [column.name for column in columns], list[Suspicion]()
+    totals, notes = find_totals(counts * tally.records, names, "column", suspicions)
+    suspicions += identifiers(columns, tally.records.sum())
+    notes = [*tally.notes, *notes, *warned(suspicions)]
     counts = np.delete(counts, totals, 0)
     labels = plain_index([x for at, x in enumerate(names) if at not in totals])
     category, row = np.nonzero(counts)

@@ -19,9 +19,9 @@ from contab_sm.counts.labelled import (
     is_whole,
 )
 from contab_sm.counts.tally import check_size
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.labels import lookalikes
 from contab_sm.diagnostics.order import common_order
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 from contab_sm.diagnostics.totals import strip_totals
 from contab_sm.io.arrays import as_counts, numeric_cells, read_counts
 
@@ -61,12 +61,12 @@ def read_stack(tables: Any, strata_axis: int | None) -> tuple[Counts, pd.Index]:
 
 def without_totals(counts: Counts, keys: pd.Index) -> tuple[Counts, pd.Index]:
     """A stack and its keys, less the stratum, rows and columns that hold totals."""
-    findings: list[Finding] = []
+    suspicions: list[Suspicion] = []
     axes = [keys, counts.rows, counts.columns]
-    values, (keys, rows, columns), notes = strip_totals(counts.values, axes, findings)
+    values, (keys, rows, columns), notes = strip_totals(counts.values, axes, suspicions)
     if "doubtful totals" in map(kind_of, counts.notes):  # a stratum has said so
-        findings = []
-    notes = counts.notes + notes + warned(findings)
+        suspicions = []
+    notes = counts.notes + notes + warned(suspicions)
     return replace(counts, values=values, rows=rows, columns=columns, notes=notes), keys
 
 
@@ -122,10 +122,10 @@ def _from_tables(tables: Sequence[Any], names: Sequence[Any]) -> Counts:
     if not any(map(_has_labels, tables)):
         with contextlib.suppress(ValueError):  # the loop below names the stratum
             return _unlabelled(tables)
-    read, findings = {}, list[Finding]()
+    read, suspicions = {}, list[Suspicion]()
     for place, (table, name) in enumerate(zip(tables, names, strict=True)):
         try:
-            if counts := _read_stratum(table, findings):
+            if counts := _read_stratum(table, suspicions):
                 read[place] = counts
         except ValueError as error:
             raise ValueError(f"In stratum {name!r}: {error}") from error
@@ -152,12 +152,12 @@ def _from_tables(tables: Sequence[Any], names: Sequence[Any]) -> Counts:
         for remark, found in notes.items()
     )
     # Strata may spell a label differently, which only their union shows.
-    findings = [x for x in findings if x.kind != "lookalike labels"]
+    suspicions = [x for x in suspicions if x.kind != "lookalike labels"]
     remedy = "Each counts as a category: spell the labels alike in all strata."
-    findings += [
+    suspicions += [
         x._replace(remedy=remedy) for y in (rows, columns) for x in lookalikes(y)
     ]
-    remarks += warned(findings)
+    remarks += warned(suspicions)
     # A codebook holds for the stack if every stratum has it.
     first, *others = (counts.codebooks for counts in read.values())
     codebooks = tuple(x for x in first if all(x in other for other in others))
@@ -170,14 +170,14 @@ def strata_text(keys: Sequence[Any]) -> str:
     return f"{noun} ({listed(keys)})"
 
 
-def _read_stratum(table: Any, findings: list[Finding]) -> Counts | None:
+def _read_stratum(table: Any, suspicions: list[Suspicion]) -> Counts | None:
     """Unlike a table of its own, a stratum may be empty, or have no cells at all."""
     if isinstance(table, pd.DataFrame) and table.empty:
         return None
     if not isinstance(table, Counts):
         values = numeric_cells(table)
         if values.any() and _has_labels(table):
-            table = read_counts(table, findings=findings)
+            table = read_counts(table, suspicions=suspicions)
         else:
             table = as_counts(table, values)
     if not table.has_nobs:

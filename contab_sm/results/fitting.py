@@ -11,10 +11,10 @@ from contab_sm._checks import warning
 from contab_sm._messages import listed
 from contab_sm._typing import FloatArray
 from contab_sm.counts.labelled import Counts, categories_of, is_unlabelled
-from contab_sm.diagnostics.findings import warned
 from contab_sm.diagnostics.order import order_warnings
 from contab_sm.diagnostics.pairing import align_square
 from contab_sm.diagnostics.ratings import further_raters
+from contab_sm.diagnostics.suspicions import warned
 from contab_sm.inference.estimators import EstimatorLike, resolve_estimator
 from contab_sm.inference.fit import Fit, fit
 from contab_sm.io.arrays import numeric_cells, numeric_stack, read_counts

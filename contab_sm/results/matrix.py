@@ -13,7 +13,6 @@ from contab_sm._checks import ContingencyWarning, warn
 from contab_sm._messages import listed, note, say
 from contab_sm._typing import BoolArray, FloatArray
 from contab_sm.counts.labelled import Counts
-from contab_sm.diagnostics.findings import Finding, as_notes
 from contab_sm.diagnostics.order import (
     accidental_order,
     has_known_order,
@@ -21,6 +20,7 @@ from contab_sm.diagnostics.order import (
     uneven_spacing,
     unused_points,
 )
+from contab_sm.diagnostics.suspicions import Suspicion, as_notes
 from contab_sm.inference.estimators import Estimator
 from contab_sm.inference.fit import fit, needs_sample_size
 from contab_sm.inference.progress import progress
@@ -178,13 +178,13 @@ def _no_warnings() -> Iterator[None]:
 
 def _scale_notes(measure: Measure, pairs: Pairs) -> list[str]:
     """On a spacing, or an order from a file or an enum, that is probably not meant."""
-    findings: list[Finding] = []
+    suspicions: list[Suspicion] = []
     for axis, codebook in zip(pairs.axes, pairs.codebooks, strict=True):
         if measure.ordinal and has_known_order(axis):
-            findings += accidental_order(repr(axis.name), axis, codebook)
+            suspicions += accidental_order(repr(axis.name), axis, codebook)
         if measure.scored_by_position:
-            findings += uneven_spacing(repr(axis.name), axis, codebook)
-    return as_notes(findings)
+            suspicions += uneven_spacing(repr(axis.name), axis, codebook)
+    return as_notes(suspicions)
 
 
 def _batches(

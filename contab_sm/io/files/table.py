@@ -16,13 +16,13 @@ from contab_sm._typing import FloatArray
 from contab_sm.counts.codes import Variable
 from contab_sm.counts.labelled import Counts, holds_proportions
 from contab_sm.counts.request import Request
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.labels import typed_labels
 from contab_sm.diagnostics.missing_values import MissingCodes, kept_notes
 from contab_sm.diagnostics.notation import is_number, numeric_values
 from contab_sm.diagnostics.order import SIDES, arranged
 from contab_sm.diagnostics.plain_counts import with_sample_size
 from contab_sm.diagnostics.records_or_counts import are_cells, sign_of_records
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 from contab_sm.diagnostics.totals import may_be_subtotal
 from contab_sm.io.arrays import read_counts
 from contab_sm.io.files.exports import from_spss
@@ -112,11 +112,11 @@ def counts_of(table: Any, options: Options, notes: tuple[str, ...] = ()) -> Coun
         missing=None if request.missing == "drop" else request.missing,
         na_values=MissingCodes(request.na_values) or None,
     )
-    findings: list[Finding] = []
-    counts = read_counts(table, options.nobs, findings)
+    suspicions: list[Suspicion] = []
+    counts = read_counts(table, options.nobs, suspicions)
     # The layout has answered that question, or `labels=` has.
-    findings = [finding for finding in findings if finding.kind != "not counts"]
-    notes += counts.notes + warned(findings)
+    suspicions = [x for x in suspicions if x.kind != "not counts"]
+    notes += counts.notes + warned(suspicions)
     return _relabelled(replace(counts, notes=notes), request.order)
 
 

@@ -15,9 +15,9 @@ from contab_sm.counts.codes import Variable, factorize
 from contab_sm.counts.request import Request
 from contab_sm.counts.tally import Tally, condensed, one_cell_a_record
 from contab_sm.counts.weights import not_numbers
-from contab_sm.diagnostics.findings import Finding, warned
 from contab_sm.diagnostics.missing_values import MissingCodes, looks_missing
 from contab_sm.diagnostics.notation import numeric_values, readings, tidy
+from contab_sm.diagnostics.suspicions import Suspicion, warned
 from contab_sm.io.files.lines import Cell, Sheet
 from contab_sm.io.files.numbers import DecimalMark
 from contab_sm.io.files.record_lines import RecordLines
@@ -153,7 +153,7 @@ class TextSource(FileSource):
 
 
 def _spelling_notes(keys: Iterable[Variable]) -> list[str]:
-    notes, findings = list[str](), []
+    notes, suspicions = list[str](), []
     for key in keys:
         raw = list(dict.fromkeys(map(str, key.labels.tolist())))
         spellings = Counter(map(tidy, raw))
@@ -164,12 +164,12 @@ def _spelling_notes(keys: Iterable[Variable]) -> list[str]:
             )
             notes.append(note("merged spellings", text, key.name, listed(merged)))
         if broken := [text[:40] for text in raw if "\n" in text]:
-            findings.append(
-                Finding(
+            suspicions.append(
+                Suspicion(
                     "label over lines",
                     f"A label of {key.name!r} runs over several lines: {broken[0]!r}.",
                     "If those are separate records, remove the quotation marks around "
                     "them.",
                 )
             )
-    return [*notes, *warned(findings)]
+    return [*notes, *warned(suspicions)]

@@ -7,7 +7,7 @@ from contab_sm._checks import warn
 from contab_sm._messages import joined
 
 
-class Finding(NamedTuple):
+class Suspicion(NamedTuple):
     """What looks mistaken in one variable, and the remedy for all of its kind."""
 
     kind: str
@@ -15,22 +15,22 @@ class Finding(NamedTuple):
     remedy: str
 
 
-def warned(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """Issue a warning for each kind of finding, and return them as notes."""
-    notes = as_notes(findings)
+def warned(suspicions: Iterable[Suspicion]) -> tuple[str, ...]:
+    """Issue a warning for each kind of suspicion, and return them as notes."""
+    notes = as_notes(suspicions)
     for remark in notes:
         warn(remark)
     return tuple(notes)
 
 
-def as_notes(findings: Iterable[Finding]) -> list[str]:
-    """A note for each kind of finding."""
-    by_kind: dict[str, list[Finding]] = {}
-    for finding in dict.fromkeys(findings):
-        by_kind.setdefault(finding.kind, []).append(finding)
+def as_notes(suspicions: Iterable[Suspicion]) -> list[str]:
+    """A note for each kind of suspicion."""
+    by_kind: dict[str, list[Suspicion]] = {}
+    for suspicion in dict.fromkeys(suspicions):
+        by_kind.setdefault(suspicion.kind, []).append(suspicion)
     notes: list[str] = []
     for kind, found in by_kind.items():
-        texts = [finding.text for finding in found[:5]]
+        texts = [suspicion.text for suspicion in found[:5]]
         texts += [f"There are {len(found) - 5:,} more like it."] * (len(found) > 5)
         notes.append(joined(" ", [*texts, found[0].remedy], kind))
     return notes

@@ -5,6 +5,8 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from docutils import nodes
+
 import contab_sm
 from contab_sm.accessor import ContabAccessor
 
@@ -20,6 +22,8 @@ extensions = [
 templates_path = ["_templates"]
 html_theme = "furo"
 html_title = "contab_sm"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 html_show_copyright = False
 myst_heading_anchors = 3
 myst_enable_extensions = ["dollarmath"]
@@ -57,6 +61,14 @@ def _link_to_copies(app, name: str, source: list[str]) -> None:
     source[0] = source[0].replace("](../docs/", "](../")
 
 
+def _trim_examples(app, doctree) -> None:
+    """Drop the blank line that ends each example for doctest."""
+    for block in doctree.findall(nodes.literal_block):
+        if block.get("language") == "pycon":
+            block.rawsource = block.astext().rstrip()
+            block[:] = [nodes.Text(block.rawsource)]
+
+
 def setup(app) -> None:
     """Sphinx reads only what is under docs/, so the notebooks are copied here."""
     copies = Path(app.srcdir, "notebooks")
@@ -65,3 +77,4 @@ def setup(app) -> None:
     for notebook in Path(app.srcdir).parent.glob("notebooks/*.ipynb"):
         shutil.copy2(notebook, copies)
     app.connect("source-read", _link_to_copies)
+    app.connect("doctree-read", _trim_examples)

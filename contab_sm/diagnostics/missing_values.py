@@ -133,7 +133,7 @@ def probably_missing(
 def missing_code_suspicions(
     variable: Variable, codes: Sequence[Any]
 ) -> Iterator[Suspicion]:
-    """The suspicion for the `probably_missing` codes of a variable, if there are any."""
+    """The suspicion of a variable's `probably_missing` codes, if there are any."""
 
     def shown(code: Any) -> str:
         label = variable.value_labels.get(code)

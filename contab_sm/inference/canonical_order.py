@@ -18,12 +18,13 @@ def canonical_order(
     The table may be transposed if `symmetric`.
     """
     places = np.arange(table.size).reshape(table.shape)
-    candidates = []
-    for turned in (places, places.T)[: 1 + symmetric]:
+    sides = (places, places.T)[: 1 + symmetric]
+    shape, candidates = min(x.shape for x in sides), []
+    for turned in (x for x in sides if x.shape == shape):
         if not ordered:
             turned = turned[np.ix_(*_sorted_categories(table.flat[turned], square))]
         candidates.append(turned)
-    return min(candidates, key=lambda x: (x.shape, table.flat[x].tobytes()))
+    return min(candidates, key=lambda x: table.flat[x].tobytes())
 
 
 def _sorted_categories(table: FloatArray, square: bool) -> list[np.ndarray]:

@@ -1,5 +1,7 @@
 """The cells that a calibration redraws, and the weighted table that they stand for."""
 
+from functools import cached_property
+
 import numpy as np
 
 from contab_sm._typing import FloatArray
@@ -43,6 +45,22 @@ class Cells:
         self._places = places.flat[order.ravel()]
         self._scales = self.vector(self.scales)[:, None]
 
+    @cached_property
+    def independence(self) -> tuple[FloatArray, float, float]:
+        """The fit of an independent weighted table, its df, and Pearson's statistic.
+
+        An empty row or column that is redrawn counts as half an observation.
+        """
+        weighted, half = self.counts * self.scales, self.scales * self.used / 2
+        rows, columns = (
+            np.where(weighted.any(axis), weighted.sum(axis), half.max(axis))
+            for axis in (1, 0)
+        )
+        fit = np.outer(rows, columns) / self.scales
+        fit *= self.counts.sum() / fit.sum()
+        df = max(int((rows > 0).sum() - 1) * int((columns > 0).sum() - 1), 1)
+        return fit, df, ((self.counts - fit)[self.used] ** 2 / fit[self.used]).sum()
+
     def vector(self, table: FloatArray) -> FloatArray:
         """The redrawn cells of one table."""
         return table.ravel()[self._places]
@@ -63,6 +81,6 @@ class Cells:
         """`values`, and their derivatives by shares that sum to 1."""
         tables = measure.tables(self.table(shares * self._scales), 1)
         at = measure.expand(tables)
-        gradient = np.broadcast_to(at.gradient, tables.p.shape)
+        gradient = np.divide(at.gradient, tables.nobs, out=np.empty_like(tables.p))
         gradient = gradient.reshape(self.counts.size, -1)[self._places]
-        return at.value, gradient * (self._scales / tables.nobs)
+        return at.value, gradient * self._scales

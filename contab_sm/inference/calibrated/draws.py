@@ -58,7 +58,7 @@ class Experiment:
 
     def statistic(self, draws: FloatArray) -> FloatArray:
         """The statistic of each row of counts."""
-        return self._cells.values(self._tested, draws.T + self._added)
+        return self._cells.values(self._tested, np.add(draws.T, self._added, order="C"))
 
     def tie(self, statistics: FloatArray) -> float:
         """Statistics that differ by no more than this are equal but for rounding."""

@@ -6,6 +6,7 @@ from there. The estimate is the value at which the observed statistic is their m
 """
 
 import math
+import statistics
 import zlib
 from dataclasses import replace
 from functools import partial
@@ -143,7 +144,7 @@ def _widening(counts: FloatArray, bias: float) -> float:
     In small samples the tables on it give a little too small a variance. And the
     `bias` that they give, in standard deviations, is itself somewhat in error.
     """
-    small_sample = _EXTRA_VARIANCE / (1 + np.median(counts) / 40)
+    small_sample = _EXTRA_VARIANCE / (1 + statistics.median(counts.tolist()) / 40)
     factor = math.hypot(math.sqrt(1 + small_sample), _ERROR_OF_BIAS * bias)
     return min(factor, _MOST_WIDENING)
 

@@ -90,7 +90,7 @@ class Path:
         change = _DOWN_AND_UP * step * (self._unit / 2) * self._heading
         # No cell loses more than most of its mass in one step, so none empties.
         trial = self._tips * np.maximum(1 + change, 0.25)
-        trial /= np.linalg.norm(trial, axis=0)
+        trial /= _lengths(trial)
         value, heading, slope = self._slopes(trial)
         for side in moving:
             if _DOWN_AND_UP[side] * (value[side] - self._value[side]) > 0:
@@ -139,6 +139,11 @@ class Path:
         value, gradient = self._cells.gradients(up, shares)
         if down is not up:
             value[:1], gradient[:, :1] = self._cells.gradients(down, shares[:, :1])
-        slope = np.linalg.norm(roots * gradient, axis=0)
+        slope = _lengths(roots * gradient)
         heading = gradient / slope
         return value, np.where(np.isfinite(heading), heading, 0.0), slope
+
+
+def _lengths(columns: FloatArray) -> FloatArray:
+    """``np.linalg.norm`` takes twice as long on such small arrays."""
+    return np.sqrt(np.add.reduce(columns * columns))

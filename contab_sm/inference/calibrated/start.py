@@ -30,7 +30,7 @@ def pseudo_counts(measure: Measure, cells: Cells) -> FloatArray:
     association. So it follows the margins, and fades as Pearson's statistic grows.
     One observation is always spread evenly, so that the path can fill any cell.
     """
-    (fit, df, pearson), used = _independence(cells), cells.used
+    (fit, df, pearson), used = cells.independence, cells.used
     added = np.minimum(fit, 1) / 4 * np.sqrt(df / max(pearson, df))
     added = np.maximum(added, used / max(used.sum(), 4))
     if measure.signed:
@@ -57,7 +57,7 @@ def shrunk(measure: Measure, cells: Cells) -> FloatArray:
     counts, scales = cells.counts, cells.scales
     model = None if measure.signed else measure.null_model
     if model == "independence":
-        fit, df, pearson = _independence(cells)
+        fit, df, pearson = cells.independence
         if pearson > _NO_NOISE * df:
             return counts
         fit, free = _with_trend_in_rarity(counts, fit), cells.used
@@ -90,19 +90,3 @@ def _with_trend_in_rarity(counts: FloatArray, fit: FloatArray) -> FloatArray:
     slope = (rarity * (counts - fit)).sum() / ((rarity**2 * fit).sum() + 1)
     # Empty rare cells hide a surplus far more easily than they show a deficit.
     return fit * np.maximum(1 + max(slope, 0) * rarity, 0.2)
-
-
-def _independence(cells: Cells) -> tuple[FloatArray, float, float]:
-    """The fit of an independent weighted table, its df, and Pearson's statistic.
-
-    An empty row or column that is redrawn counts as half an observation.
-    """
-    weighted, half = cells.counts * cells.scales, cells.scales * cells.used / 2
-    rows, columns = (
-        np.where(weighted.any(axis), weighted.sum(axis), half.max(axis))
-        for axis in (1, 0)
-    )
-    fit = np.outer(rows, columns) / cells.scales
-    fit *= cells.counts.sum() / fit.sum()
-    df = max(int((rows > 0).sum() - 1) * int((columns > 0).sum() - 1), 1)
-    return fit, df, ((cells.counts - fit)[cells.used] ** 2 / fit[cells.used]).sum()

@@ -7,7 +7,7 @@
 set -eu
 
 python=${1:?usage: scripts/setup_r.sh PYTHON}
-r_packages="numDeriv vcd vcdExtra effectsize psych coin nnet survey polycor metafor gnm haven epiR"
+r_packages="numDeriv vcd vcdExtra effectsize psych coin nnet survey polycor pwr metafor gnm haven epiR"
 debian_packages="r-base-dev libtirpc-dev r-cran-numderiv r-cran-vcd r-cran-vcdextra r-cran-effectsize r-cran-psych r-cran-coin r-cran-nnet r-cran-survey r-cran-polycor r-cran-pwr r-cran-metafor r-cran-gnm r-cran-haven r-cran-epir"
 
 give_up() {

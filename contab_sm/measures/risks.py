@@ -20,6 +20,16 @@ from contab_sm.autodiff.jet import Jet
 from contab_sm.measures.base import Categories, Measure
 from contab_sm.measures.registry import register
 
+_BY_POSITION: dict[tuple[str, ...], str] = {
+    ("rows",): "The second row is the reference. Name the other with `reference=`.",
+    ("columns",): "The first column is the event. Name the other with `event=`.",
+    ("rows", "columns"): (
+        "The first column is the event, and the second row the reference. To turn "
+        "either round, name it with `event=` or `reference=`, or reverse its "
+        "categories."
+    ),
+}
+
 
 def _cells(tables: Tables) -> list[Jet]:
     return [tables.linear(cell) for cell in np.eye(4).reshape(4, 2, 2, 1)]
@@ -118,12 +128,7 @@ class RiskComparison(Measure):
     def notes(self, counts: FloatArray, value: float) -> list[str]:
         found: list[str] = []
         if self.ordered_sides:
-            text = (
-                "The first column is the event, and the second row the reference. To "
-                "turn either round, name it with `event=` or `reference=`, or reverse "
-                "its categories."
-            )
-            found.append(note("direction", text))
+            found.append(note("direction", _BY_POSITION[self.ordered_sides]))
         if self.log_scale and value in self.bounds:
             size = "infinite" if value else "0"
             found.append(

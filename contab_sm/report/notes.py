@@ -14,6 +14,7 @@ from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.inference.reported import IntervalEstimate, small_sample_method
 from contab_sm.inference.sample import Sample
 from contab_sm.measures.base import Measure
+from contab_sm.measures.risks import reversed_axes
 from contab_sm.report.escape import label_text
 
 
@@ -40,7 +41,9 @@ def empty_category_notes(counts: Counts) -> list[str]:
 
 def _pairing_notes(measure: Measure, counts: Counts) -> list[str]:
     rows, columns = counts.rows.tolist(), counts.columns.tolist()
-    by_position = not (measure.square or measure.drops_empty)
+    # A side of a 2 x 2 effect that is named has been turned round on purpose.
+    is_turned = bool(reversed_axes(measure))
+    by_position = not (measure.square or measure.drops_empty or is_turned)
     if by_position and rows != columns and set(rows) == set(columns):
         return [
             note(

@@ -59,6 +59,14 @@ def test_naming_them_is_reordering_the_table(name, design):
     assert_allclose(named.tidy().iloc[:, :5], expected.iloc[:, :5])
 
 
+def test_the_notes_speak_only_of_a_side_that_was_not_named():
+    table = records("b", "a").contab.table("exposed", "ill")
+    assert not table.odds_ratio(event="b", reference="b").notes
+    (remark,) = table.odds_ratio(event="b").notes
+    assert "reference" in remark
+    assert "event" not in remark
+
+
 def test_the_page_says_what_is_compared():
     table = records("no", "yes").contab.table("exposed", "ill")
     page = " ".join(str(table.risk_ratio(event="yes", reference="no")).split())

@@ -60,9 +60,9 @@ def test_naming_them_is_reordering_the_table(name, design):
 
 
 def test_the_notes_speak_only_of_a_side_that_was_not_named():
-    table = records("b", "a").contab.table("exposed", "ill")
+    table = cs.ContingencyTable(pd.DataFrame(COUNTS * 20, ["a", "b"], ["a", "b"]))
     assert not table.odds_ratio(event="b", reference="b").notes
-    (remark,) = table.odds_ratio(event="b").notes
+    remark = " ".join(table.odds_ratio(event="b").notes)
     assert "reference" in remark
     assert "event" not in remark
 

@@ -57,6 +57,25 @@ COMMANDS = [
     f"{RECORDS} {CLUSTERS} --test independence",
     f"{RECORDS} {CLUSTERS} --proportions all",
     f"{RECORDS} {REPLICATES} --measure cramer_v",
+    f"{RECORDS} {CLUSTERS} --strata exposed",
+    f"{RISKS} --positive exposed ill",
+    "small.csv --measure net_change",
+    "records.csv --raters x y",
+    "records.csv --raters x y --measure fleiss_kappa --per category",
+    "small.csv --measure cohen_kappa --width 0.05",
+]
+#: These write a frame, or a table for a paper, of which the labels alone are kept.
+FRAMES = [
+    *(f"{x} --format tidy" for x in ("small.csv", RISKS, f"{RECORDS} --by stratum")),
+    f"{RISKS} --strata stratum --format tidy",
+    "small.csv --test independence --format tidy",
+    "small.csv --proportions rows --format tidy",
+    "small.csv --measure cohen_kappa --width 0.05 --format tidy",
+    "--dataset vision --model diagonals --format tidy",
+    "records.csv --raters x y --format tidy",
+    "records.csv --tabulate x ill --by exposed --format tidy",
+    "records.csv --tabulate x ill --by exposed",
+    "small.csv --crosstab",
 ]
 SMALL = pd.DataFrame([[9, 3, 1], [2, 8, 4], [0, 1, 7]], [1, 2, 3], [1, 2, 3])
 #: The labels of the lines that a page adds for the interval to report.
@@ -91,17 +110,23 @@ def layout(text):
     return ["|".join(row) for row in rows]
 
 
-def command_pages():
+def labels(text):
+    """The first row, and the first cell of each other."""
+    header, *rows = csv.reader(io.StringIO(text.partition("\n\n")[0]))
+    return ["|".join(header), *(row[0] for row in rows)]
+
+
+def command_pages(commands):
     with tempfile.TemporaryDirectory() as folder:
         records().to_csv(Path(folder, "records.csv"), index=False)
         SMALL.rename_axis("before").to_csv(Path(folder, "small.csv"))
-        for command in COMMANDS:
+        for command in commands:
             words = [
                 str(Path(folder, word)) if word.endswith(".csv") else word
                 for word in command.split()
             ]
             with contextlib.redirect_stdout(io.StringIO()) as printed:
-                assert main([*words, "--format", "csv"]) == 0, command
+                assert main(["--format", "csv", *words]) == 0, command
             yield command, printed.getvalue()
 
 
@@ -142,8 +167,9 @@ def library_pages():
 def layouts():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cs.ContingencyWarning)
-        pages = dict(command_pages()) | dict(library_pages())
-    return {name: layout(text) for name, text in pages.items()}
+        pages = dict(command_pages(COMMANDS)) | dict(library_pages())
+        frames = {name: labels(text) for name, text in command_pages(FRAMES)}
+    return {name: layout(text) for name, text in pages.items()} | frames
 
 
 if __name__ == "__main__":

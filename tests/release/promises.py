@@ -37,7 +37,7 @@ marginal_homogeneity_phi cramer_v tschuprow_t contingency_coefficient
 goodman_kruskal_tau goodman_kruskal_lambda uncertainty_coefficient somers_d
 goodman_kruskal_gamma kendall_tau_b stuart_tau_c yule_q yule_y cohen_kappa
 scott_pi gwet_ac brennan_prediger krippendorff_alpha odds_ratio risk_ratio
-risk_difference pearson_r spearman_rho""".split()  # noqa: SIM905
+risk_difference pearson_r spearman_rho net_change""".split()  # noqa: SIM905
 
 
 def _parameters(function):
@@ -77,7 +77,7 @@ def interface():
                 found[f"{name}.{attribute}"] = []
     # Users are handed these, and never call the classes.
     handed = "MeasureResult", "MeasureResults", "SimulationResults", "Comparison"
-    for name in (*handed, "ModelFit", "PooledResult"):
+    for name in (*handed, "ModelFit", "PooledResult", "SampleSize", "Tabulation"):
         found[f"cs.{name}"] = []
     return found
 
@@ -114,7 +114,7 @@ def survey_records():
     """Two strata of four clusters, with a jackknife's replicate weights."""
     i = np.arange(240)
     records = pd.DataFrame({"x": i % 3, "y": (i % 3 + i * i // 7 % 5 // 3) % 3})
-    records = records.assign(cluster=i // 30, stratum=i // 120, w=1.0 + i % 7)
+    records = records.assign(cluster=i // 30, stratum=i // 120, w=1.0 + i % 7, f=0.25)
     for cluster in range(8):
         records[f"r{cluster}"] = records.w * (records.cluster != cluster) * 8 / 7
     return records
@@ -129,6 +129,7 @@ def survey_table(design):
 def survey_objects():
     designs = {
         "clusters": cs.SurveyDesign("w", strata="stratum", clusters="cluster"),
+        "stages": cs.SurveyDesign("w", clusters=["cluster", "w"], fpc=["f", "f"]),
         "weights alone": cs.SurveyDesign("w"),
         "replicates": cs.ReplicateDesign("w", [f"r{i}" for i in range(8)], "jk1"),
     }
@@ -151,13 +152,47 @@ def strata_objects():
     strata = cs.StratifiedTable({"a": [[12, 8], [6, 14]], "b": [[9, 3], [7, 9]]})
     used = strata.pooled(cs.RiskDifference())
     used.summary()
+    design = cs.SurveyDesign("w", clusters="cluster")
+    survey = survey_records().contab.stratified("x", "y", "stratum", design=design)
     return {
+        "strata of a survey": survey,
+        "pool of a survey": survey.pooled(cs.KendallTauB()),
         "strata": strata,
         "pooled odds ratio": strata.pooled(cs.OddsRatio()),
         "pooled tau": strata.pooled(cs.KendallTauB()),
         "used pooled result": used,
         "results of strata": strata.estimate(cs.RiskRatio()),
         "test of strata": strata.test_association(),
+    }
+
+
+def same_subjects_objects():
+    records = survey_records().assign(z=lambda x: x.y.shift(3))
+    ratings = cs.Ratings(records[["x", "y", "z"]])
+    joint = cs.estimate_jointly(records, "cohen_kappa", [("x", "y"), ("x", "z")])
+    screening = cs.ContingencyTable(TABLES["two by two"])
+    return {
+        "ratings": ratings,
+        "result of ratings": ratings.krippendorff_alpha("ordinal"),
+        "results by rater": ratings.by_rater(),
+        "joint results": joint,
+        "joint comparison": cs.compare(*joint),
+        "accuracy": screening.diagnostic_accuracy(0, prevalence=0.1),
+        "named ratio": screening.risk_ratio(event=1, reference=0),
+    }
+
+
+def tabulations():
+    records, design = survey_records(), cs.SurveyDesign("w", clusters="cluster")
+    options = {"by": "stratum", "continuous": "y"}
+    used = cs.tabulate(records, ["x", "y"], **options)
+    used.as_text()
+    return {
+        "crosstab": cs.ContingencyTable(TABLES["square"]).tabulate(pairwise=True),
+        "used Table 1": used,
+        "Table 1 of a survey": cs.tabulate(
+            records, ["x", "y"], design=design, **options
+        ),
     }
 
 
@@ -172,7 +207,7 @@ def objects():
     used.summary(method="wald")
     kinds = [getattr(cs, name) for name in cs.__all__]
     measures = {
-        kind.__name__: kind()
+        kind.__name__: kind(0) if hasattr(kind, "truth") else kind()
         for kind in kinds
         if inspect.isclass(kind)
         and issubclass(kind, cs.Measure)
@@ -184,6 +219,9 @@ def objects():
         **measures,
         **survey_objects(),
         **strata_objects(),
+        **same_subjects_objects(),
+        **tabulations(),
+        "plan": cs.sample_size("cohen_kappa", [[45, 5], [5, 45]], width=0.05),
         "calibrated result": calibrated,
         "model": table.fit_model("conditional_symmetry"),
         "fitted model": table.fit_model("quasi_symmetry"),
@@ -224,7 +262,15 @@ def figures(item):
     elif isinstance(item, cs.SurveyDesign | cs.ReplicateDesign):
         found = figures(survey_table(item))
     elif isinstance(item, cs.StratifiedTable):
-        found = [item.nobs, *figures(item.pooled(cs.OddsRatio()))]
+        is_binary = item.marginal.table.shape == (2, 2)
+        pool = item.pooled("odds_ratio" if is_binary else "kendall_tau_b")
+        found = [item.nobs, *figures(pool)]
+    elif isinstance(item, cs.PooledResult) and item.heterogeneity.df_denom:
+        found = [item.estimate, item.std_err]  # without t, as below
+    elif isinstance(item, cs.Ratings):
+        found = [item.nobs, *figures(item.fleiss_kappa())]
+    elif isinstance(item, cs.Tabulation):
+        found = item.cells.select_dtypes("number").iloc[:, :3].to_numpy().flat
     elif isinstance(item, cs.ModelFit):
         found = [item.deviance, item.df, *np.ravel(item.fitted), *np.ravel(item.params)]
     elif isinstance(item, cs.MeasureResult):

@@ -55,13 +55,12 @@ def _why_none_holds(sample: Sample, method: str) -> str | None:
     elif counts.sum() < used.sum():
         worth = "there are" if sampling.has_counts else "the sample is worth"
         return f"{worth} fewer observations than cells"
-    if not (sampling.has_counts or counts[used].all()) and any(
-        x.sum() - x.max() < _SPARSE_COUNT for x in margins
-    ):
-        return (
-            "nearly all records are in one category, and what those of an empty cell "
-            "would weigh is unknown"
-        )
+    if not (sampling.has_counts or counts[used].all()):
+        unknown = "what those of an empty cell would weigh is unknown"
+        if any(x.sum() - x.max() < _SPARSE_COUNT for x in margins):
+            return f"nearly all records are in one category, and {unknown}"
+        if sample.value in measure.bounds and not measure.square:
+            return f"the records put the estimate at an end of its range, and {unknown}"
     if measure.null_model == "symmetry":
         pairs = np.triu(counts + counts.T, 1)
         if pairs[pairs < 1.5].sum() > max(_SPARSE_COUNT, pairs.sum() / 3):

@@ -41,10 +41,11 @@ def weight_scales(
     # An empty cell's product can run far beyond any weight that was seen.
     scales = np.clip(scales, own.min(), own.max())
     # A cell may be empty because its records are heavy, by as much as the occupied
-    # cells stray from the product. If too few are occupied to show that, they may
-    # stray by as much as they differ both within rows and within columns.
+    # cells stray from the product: twice their gaps, as the product leans towards a
+    # heavy cell. If too few are occupied to show that, they may stray by as much as
+    # they differ both within rows and within columns.
     if df > 0:
-        scales[~held] *= np.exp(np.ptp(gaps))
+        scales[~held] *= np.exp(2 * np.ptp(gaps))
     else:
         scales[~held] *= min(_widest_ratio(scales, held, axis) for axis in (0, 1))
     return np.minimum(scales, own.max())

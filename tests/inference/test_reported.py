@@ -176,6 +176,7 @@ def test_lambda_is_tested_and_not_independence():
             "seen only once",
         ),
         (survey([[2, 50], [0, 40]], [[1, 1], [3, 3]]), "would weigh is unknown"),
+        (survey([[0, 36], [343, 0]], [[1, 1], [3, 3]]), "at an end of its range"),
         (cs.ContingencyTable([[2, 50], [0, 40]]), None),
     ],
 )

@@ -101,6 +101,25 @@ def test_it_covers_with_rare_categories(cells, nobs):
     assert np.mean(estimate > 0) < 0.9
 
 
+def last_row_or_column():
+    cells = np.zeros((12, 10))
+    cells[:-1, -1], cells[-1, :-1] = 1, 1
+    return cells
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [last_row_or_column(), 11 * np.eye(18) + 1],
+    ids=["most cells are impossible", "strays are spread thinly"],
+)
+def test_it_is_centred_in_a_sparse_table_with_a_strong_association(cells):
+    measure = cs.UncertaintyCoefficient()
+    found = np.array([calibrated(measure, x) for x in draw(cells, 260, 30)])
+    estimate, low, high = found.T - measure(cells)
+    assert ((low > 0) | (high < 0)).sum() <= stats.binom.isf(0.01, 30, 0.05)
+    assert abs(estimate.mean()) < np.mean(high - low) / 5
+
+
 def test_symmetry_with_one_observation_in_most_pairs_is_less_biased_and_flagged():
     lean = np.triu(np.full((14, 14), 0.4), 1)
     cells = 100 * np.eye(14) + 1 + lean - lean.T

@@ -8,7 +8,12 @@ from contab_sm._typing import BoolArray, FloatArray
 from contab_sm.autodiff.cells import chunks
 from contab_sm.inference.calibrated.cells import Cells
 from contab_sm.inference.calibrated.path import Path
-from contab_sm.inference.calibrated.start import pseudo_counts, shrunk, smoothed
+from contab_sm.inference.calibrated.start import (
+    pseudo_counts,
+    shrunk,
+    smoothed,
+    with_plausible_unseen,
+)
 from contab_sm.measures.base import Measure
 
 #: How many values of the measure are tested.
@@ -38,18 +43,20 @@ class Experiment:
         self.nobs = float(self.counts.sum())
         low, high = measure.bounds
         added = pseudo_counts(measure, cells)
+        is_association = measure.drops_empty and not measure.signed
         weighted = smoothed(cells, cells.counts, added) * cells.scales
         if surrogate := measure.surrogate(weighted, self.nobs):
             self._tested, low, weighted = surrogate
             start, guides = weighted / cells.scales, (self._tested, measure)
         else:
             start = smoothed(cells, shrunk(measure, cells), added)
+            if is_association:
+                start = with_plausible_unseen(cells, start)
             self._tested, guides = measure, (measure.guide(),) * 2
         self.path = Path(cells, cells.vector(start), guides, (low, high))
 
         # Pseudo-counts keep one pure row or empty cell from settling a measure of
         # association or a ratio. They would tie the empty pairs of a square table.
-        is_association = measure.drops_empty and not measure.signed
         self._added = cells.vector(added)[:, None] * (
             is_association or measure.log_scale
         )

@@ -31,10 +31,10 @@ _SPARE_DEVIATES = 0.3
 # nearly every value, and is treated as if it lay at the quantile.
 _END_QUANTILE = 0.15
 
-# The three constants of `_widening` were fitted to the coverage in
-# benchmarks/coverage.py, on all its studies but "held out".
+# The constants of `_widening` were fitted to the coverage in benchmarks/coverage.py,
+# on all its studies but "held out", and to earlier seeds of benchmarks/search.py.
 _EXTRA_VARIANCE = 0.09
-_ERROR_OF_BIAS = 0.085
+_ERROR_OF_BIAS, _MORE_IF_ASSOCIATED = 0.085, 0.12
 _MOST_WIDENING = 1.3
 
 
@@ -123,7 +123,7 @@ def _findings(
     mean = weights[centre] @ drawn
     spread = np.sqrt(weights[centre] @ (drawn - mean) ** 2)
     bias = float((mean - noiseless[0]) / spread)
-    widening = _widening(experiment.counts, 0.0 if math.isnan(bias) else bias)
+    widening = _widening(measure, cells, 0.0 if math.isnan(bias) else bias)
     return Calibration(median, sides[0], sides[1], widening, measure.log_scale)
 
 
@@ -138,14 +138,20 @@ def _pvalue_of_zero(measure: Measure, counts: FloatArray, sampling: Sampling) ->
     return pvalue
 
 
-def _widening(counts: FloatArray, bias: float) -> float:
+def _widening(measure: Measure, cells: Cells, bias: float) -> float:
     """The allowance for the path being estimated from the same counts.
 
     In small samples the tables on it give a little too small a variance. And the
-    `bias` that they give, in standard deviations, is itself somewhat in error.
+    `bias` that they give, in standard deviations, is itself somewhat in error: the
+    more so under a strong association, where the margins say little of a sparse cell.
     """
-    small_sample = _EXTRA_VARIANCE / (1 + statistics.median(counts.tolist()) / 40)
-    factor = math.hypot(math.sqrt(1 + small_sample), _ERROR_OF_BIAS * bias)
+    typical = statistics.median(cells.vector(cells.counts).tolist())
+    error = _ERROR_OF_BIAS
+    if measure.null_model == "independence":
+        _, df, pearson = cells.independence
+        error += _MORE_IF_ASSOCIATED * (1 - df / max(pearson, df)) ** 2
+    small_sample = _EXTRA_VARIANCE / (1 + typical / 40)
+    factor = math.hypot(math.sqrt(1 + small_sample), error * bias)
     return min(factor, _MOST_WIDENING)
 
 

@@ -21,6 +21,8 @@ _LEAST_DEPARTURE = 0.1
 _PLAIN_SIGNAL = 9.0
 # With Pearson's statistic this many times its df, noise is no part of the association.
 _NO_NOISE = 100.0
+# How many standard errors the empty cells' share may lie from Good and Turing's.
+_UNSEEN_DEVIATES = 1.25
 
 
 def pseudo_counts(measure: Measure, cells: Cells) -> FloatArray:
@@ -44,6 +46,29 @@ def smoothed(cells: Cells, counts: FloatArray, added: FloatArray) -> FloatArray:
     uneven = cells.table(np.arange(cells.used.sum()) ** 2 * np.sqrt(2) % 1 - 0.5)
     counts = counts + added
     return counts + 0.08 * added * np.sqrt(counts) * uneven
+
+
+def with_plausible_unseen(cells: Cells, start: FloatArray) -> FloatArray:
+    """Give the empty cells together about as much as the cells that were seen once.
+
+    That is Good and Turing's estimate, which needs no model. Shrinking gives them far
+    more if an association rules most of them out, and far less if it spreads a few
+    observations thinly over them. Either misjudges the bias of a sparse table.
+    """
+    counts, scales = cells.counts, cells.scales
+    empty = cells.used & (counts == 0)
+    if not empty.any():
+        return start
+    rare, weighted = (counts > 0) & (counts < 2.5), counts * scales
+    variance = weighted[rare] @ scales[rare] + scales[empty].max() ** 2
+    unseen, leeway = weighted[counts < 1.5].sum(), _UNSEEN_DEVIATES * variance**0.5
+    given = start[empty] @ scales[empty]
+    due = min(max(given, unseen - leeway), unseen + leeway)
+    start = np.where(empty, start * (due / given), start)
+    if due > given:
+        # It comes from the rare cells, which were lucky to be seen.
+        start[rare] *= max(1 - (due - given) / (start[rare] @ scales[rare]), 0.3)
+    return start
 
 
 def shrunk(measure: Measure, cells: Cells) -> FloatArray:

@@ -289,7 +289,8 @@ def test_every_analysis_of_the_command_is_a_plain_csv(command, capsys):
     assert all(header)
     assert len(set(header)) == len(header)
     assert {len(row) for row in rows} == {len(header)}
-    assert {"estimate", "pvalue"} & set(header)
+    # A plan has a target in place of a finding.
+    assert {"estimate", "pvalue", "target"} & set(header)
 
 
 @pytest.mark.usefixtures("files")

@@ -25,6 +25,8 @@ PLANS = [
     (cs.RiskDifference(), 0.2, ([1, 1], [0.3, 0.7]), 0.3),
     (cs.SymmetryPhi(), CHANGE, None, 0.4),
     (cs.MarginalHomogeneityPhi(), CHANGE, None, 0.1),
+    (cs.NetChange(), CHANGE, None, 0.2),
+    (cs.PositiveLikelihoodRatio(0), [[12, 20], [8, 60]], None, 1.5),
 ]
 
 

@@ -10,7 +10,7 @@ from contab_sm.inference.intervals.methods import METHODS
 from contab_sm.inference.intervals.wald import critical_value
 from contab_sm.inference.moments import excess_variance
 from contab_sm.inference.sample import Sample
-from contab_sm.measures.base import Measure
+from contab_sm.measures.base import Measure, starts_at_independence
 
 # The least distance of the value from an end of its range, in standard errors.
 _NEAREST_END = 3.0
@@ -68,7 +68,7 @@ def _why_none_holds(sample: Sample, method: str) -> str | None:
                 "many pairs of mirror cells hold one observation, which looks "
                 "one-sided however even the pair is"
             )
-    if measure.drops_empty and not measure.signed:
+    if starts_at_independence(measure):
         for margin in margins:
             # By Good and Turing's argument, about as much is unseen as is seen once.
             once = np.sum((margin > 0) & (margin < 1.5))

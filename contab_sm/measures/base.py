@@ -392,6 +392,11 @@ class AssociationMeasure(Measure):
     drops_empty = True
 
 
+def starts_at_independence(measure: Measure) -> bool:
+    """Whether it is 0 at independence among the categories seen, and never below."""
+    return measure.drops_empty and not measure.signed
+
+
 def _as_text(value: Any) -> str:
     if callable(value):
         return getattr(value, "__name__", "a function")

@@ -14,7 +14,7 @@ from contab_sm.inference.calibrated.start import (
     smoothed,
     with_plausible_unseen,
 )
-from contab_sm.measures.base import Measure
+from contab_sm.measures.base import Measure, starts_at_independence
 
 #: How many values of the measure are tested.
 NODES = 16
@@ -43,7 +43,7 @@ class Experiment:
         self.nobs = float(self.counts.sum())
         low, high = measure.bounds
         added = pseudo_counts(measure, cells)
-        is_association = measure.drops_empty and not measure.signed
+        is_association = starts_at_independence(measure)
         weighted = smoothed(cells, cells.counts, added) * cells.scales
         if surrogate := measure.surrogate(weighted, self.nobs):
             self._tested, low, weighted = surrogate
@@ -157,7 +157,7 @@ def _occupancy_for(
         pairs = (counts + counts.T)[np.triu(cells.used, 1)]
         return _pairs_per_observation if (pairs < 1.5).any() else None
     # A 2 x 2 table that loses a category has no statistic.
-    if measure.drops_empty and not measure.signed and counts.size > 4:
+    if starts_at_independence(measure) and counts.size > 4:
         rarest = min(counts.sum(axis).min() for axis in (0, 1))
         return _degrees_of_freedom if rarest < _NEVER_LOST else None
     return None

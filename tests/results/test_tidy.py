@@ -290,7 +290,8 @@ def test_every_analysis_of_the_command_is_a_plain_csv(command, capsys):
     assert len(set(header)) == len(header)
     assert {len(row) for row in rows} == {len(header)}
     # A plan has a target in place of a finding.
-    assert {"estimate", "pvalue", "target"} & set(header)
+    wanted = {"target"} if "--width" in command else {"estimate", "pvalue"}
+    assert wanted & set(header)
 
 
 @pytest.mark.usefixtures("files")
